@@ -1,0 +1,25 @@
+"""Country codes and their names."""
+
+from functools import cache
+from pathlib import Path
+
+_TAKES_ARTICLE = ("USA", "United ", "Netherlands", "Bahamas", "Philippines", "Czech Republic")
+
+
+@cache
+def _countries() -> dict[int, tuple[str, str]]:
+    lines = Path(__file__).with_name("countries.txt").read_text(encoding="utf-8").splitlines()
+    rows = (line.split("|") for line in lines if not line.startswith("#"))
+    return {int(code): (iso, name) for iso, name, codes in rows for code in codes.split()}
+
+
+def country_name(code: int) -> str | None:
+    """The name, or None for a code that the ITU has not assigned."""
+    entry = _countries().get(code)
+    return entry[1] if entry else None
+
+
+def describe_country(code: int) -> str:
+    """The country as it reads inside a sentence: "the USA (366)"."""
+    name = country_name(code) or "an unassigned country code"
+    return f"{'the ' if name.startswith(_TAKES_ARTICLE) else ''}{name} ({code})"

@@ -1,0 +1,221 @@
+"""Kinds of field. Each knows its bits, and how to read, write, show and doubt its value."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from . import baudot
+from .bch import FRAME_BITS
+from .countries import country_name
+from .errors import InputError
+from .hextext import quoted, visible
+
+
+class Field:
+    """Bits `first` to `last`, numbered as in the standard. `key` names the value in JSON."""
+
+    default: Any = None
+
+    def __init__(self, key: str | None, label: str, first: int, last: int) -> None:
+        self.key, self.label, self.first, self.last = key, label, first, last
+        self.width = last - first + 1
+        self.shift = FRAME_BITS - last
+        self.mask = (1 << self.width) - 1
+
+    def raw(self, frame: int) -> int:
+        return frame >> self.shift & self.mask
+
+    def put(self, frame: int, raw: int) -> int:
+        if not 0 <= raw <= self.mask:
+            raise InputError(f"The {self.label} does not fit its {self.width} bits.")
+        return frame & ~(self.mask << self.shift) | raw << self.shift
+
+    def decode(self, raw: int) -> Any:
+        return raw
+
+    def encode(self, value: Any) -> int:
+        return int(value)
+
+    def show(self, raw: int) -> str:
+        return str(self.decode(raw))
+
+    def is_regular(self, raw: int) -> bool:
+        """False for bits that the standard does not allow here."""
+        return True
+
+
+class Fixed(Field):
+    """Bits with one allowed value. Those that `select` tell one layout from another."""
+
+    def __init__(self, label: str, first: int, bits: str, meaning: str = "", selects: bool = True) -> None:
+        super().__init__(None, label, first, first + len(bits) - 1)
+        self.value, self.meaning, self.selects = int(bits, 2), meaning, selects
+
+    def show(self, raw: int) -> str:
+        return self.meaning if raw == self.value else f"should be {self.value:0{self.width}b}"
+
+    def is_regular(self, raw: int) -> bool:
+        return raw == self.value
+
+
+class Number(Field):
+    """A whole number, of which the bits hold the part above `base`."""
+
+    def __init__(
+        self,
+        key: str,
+        label: str,
+        first: int,
+        last: int,
+        *,
+        low: int = 0,
+        high: int | None = None,
+        base: int = 0,
+        default: int | None = None,
+    ) -> None:
+        super().__init__(key, label, first, last)
+        self.base, self.default = base, default
+        self.low, self.high = base + low, base + (self.mask if high is None else high)
+
+    def decode(self, raw: int) -> int:
+        return raw + self.base
+
+    def encode(self, value: Any) -> int:
+        if type(value) is not int or not self.low <= value <= self.high:
+            raise InputError(
+                f"The {self.label} {value!r} does not fit: this protocol's {self.width}-bit field holds "
+                f"{self.low} to {self.high}."
+            )
+        return value - self.base
+
+    def is_regular(self, raw: int) -> bool:
+        return self.low <= raw + self.base <= self.high
+
+
+class Country(Number):
+    def show(self, raw: int) -> str:
+        return f"{raw} ({country_name(raw) or 'not assigned'})"
+
+
+class Hex(Field):
+    def __init__(self, key: str, label: str, first: int, last: int, default: str | None = None) -> None:
+        super().__init__(key, label, first, last)
+        self.default = default
+        self._format = f"0{(self.width + 3) // 4}X"
+
+    def decode(self, raw: int) -> str:
+        return format(raw, self._format)
+
+    def encode(self, value: Any) -> int:
+        return int(value, 16)
+
+
+class Address(Hex):
+    def __init__(self, first: int) -> None:
+        super().__init__("aircraft_address", "aircraft address", first, first + 23)
+
+    def show(self, raw: int) -> str:
+        return f"{raw:06X} (octal {raw:08o})"
+
+
+class Choice(Field):
+    """One of a list of values, in the order of their codes. None marks a spare code."""
+
+    def __init__(self, key: str, label: str, first: int, values: list[Any], default: Any = None) -> None:
+        super().__init__(key, label, first, first + (len(values) - 1).bit_length() - 1)
+        self.values, self.default = values, default
+
+    def decode(self, raw: int) -> Any:
+        value = self.values[raw]
+        return "spare" if value is None else value
+
+    def encode(self, value: Any) -> int:
+        if value is None or value not in self.values:
+            allowed = ", ".join(str(each) for each in self.values if each is not None)
+            raise InputError(f"The {self.label} cannot be {value!r} in this protocol. Choose from: {allowed}.")
+        return self.values.index(value)
+
+    def show(self, raw: int) -> str:
+        value = self.decode(raw)
+        return ("yes" if value else "no") if isinstance(value, bool) else str(value)
+
+    def is_regular(self, raw: int) -> bool:
+        return self.values[raw] is not None
+
+
+def flag(key: str, label: str, bit: int, default: bool = False) -> Choice:
+    return Choice(key, label, bit, [False, True], default)
+
+
+class Text(Field):
+    """Baudot characters, padded with spaces on the left."""
+
+    pattern = re.compile(r" *[A-Z0-9/-]+")
+    allowed = "letters, digits, hyphens or slashes, with no spaces"
+
+    def __init__(self, key: str, label: str, first: int, characters: int, bits: int = 6) -> None:
+        super().__init__(key, label, first, first + characters * bits - 1)
+        self.characters, self.bits = characters, bits
+
+    def padded(self, raw: int) -> str:
+        return baudot.to_text(raw, self.characters, self.bits)
+
+    def decode(self, raw: int) -> str:
+        return self.padded(raw).strip()
+
+    def encode(self, value: Any) -> int:
+        text = plain_text(str(value))
+        padded = self._pad(text)
+        if len(text) > self.characters or not self.pattern.fullmatch(padded):
+            raise InputError(
+                f"The {self.label} {quoted(str(value))} does not fit: the field holds {self.characters} {self.allowed}."
+            )
+        return baudot.from_text(padded, self.bits)
+
+    def show(self, raw: int) -> str:
+        return self.decode(raw) if self.is_regular(raw) else f'"{self.padded(raw)}"'
+
+    def is_regular(self, raw: int) -> bool:
+        return bool(self.pattern.fullmatch(self.padded(raw)))
+
+    def _pad(self, text: str) -> str:
+        return text.rjust(self.characters)
+
+
+class Designator(Text):
+    """An operator's three letters from ICAO Doc 8585."""
+
+    pattern = re.compile(r"[A-Z]{3}")
+    allowed = "letters, no more and no fewer"
+
+    def __init__(self, first: int, bits: int) -> None:
+        super().__init__("operator", "operator", first, 3, bits)
+
+
+class CallSign(Text):
+    """Four Baudot characters, then three decimal digits of four bits; padded on the right."""
+
+    pattern = re.compile(r"[A-Z0-9/-]+ *")
+
+    def __init__(self, first: int) -> None:
+        super().__init__("call_sign", "call sign", first, 6)
+
+    def padded(self, raw: int) -> str:
+        digits = "".join("0123456789 ?????"[raw >> shift & 15] for shift in (8, 4, 0))
+        return baudot.to_text(raw >> 12, 4) + digits
+
+
+def plain_text(text: str) -> str:
+    """A mark or designator as typed, in the capitals and plain hyphen that Baudot has."""
+    text = visible(text).strip()
+    return text.upper() if text.isascii() else text
+
+
+def encode_fields(frame: int, fields: tuple[Field, ...], values: Mapping[str, Any]) -> int:
+    """Write each keyed field from `values` or its default, and each fixed one."""
+    for field in fields:
+        if isinstance(field, Fixed):
+            frame = field.put(frame, field.value)
+        elif field.key:
+            frame = field.put(frame, field.encode(values.get(field.key, field.default)))
+    return frame

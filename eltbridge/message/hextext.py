@@ -1,0 +1,72 @@
+"""Hex as people type and paste it. Separators are dropped; nothing is ever guessed."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+
+from .errors import InputError
+
+MAX_TYPED_LENGTH = 1000
+
+_PLAIN = re.compile(r"[0-9A-F]+")
+_PREFIX = re.compile(r"(?<![0-9A-Z])0X")
+_SEPARATORS = re.compile(r"[\s:\-\u2010-\u2015\u2212\u05be]")
+_DASHES = re.compile(r"[\u2010-\u2015\u2212\u05be]")
+_LOOK_ALIKES = {
+    "O": "the letter O, which may stand for 0 or C",
+    "I": "the letter I, which may stand for 1",
+    "L": "the letter L, which may stand for 1",
+    "S": "the letter S, which may stand for 5",
+    "Z": "the letter Z, which may stand for 2",
+    "G": "the letter G, which may stand for 6 or C",
+}
+
+
+def visible(text: str) -> str:
+    """Drop direction marks and other invisible characters; make every dash and space plain."""
+    if text.isascii():
+        return text
+    kept = (c for c in text if unicodedata.category(c) != "Cf")
+    return _DASHES.sub("-", "".join(" " if c.isspace() else c for c in kept))
+
+
+def quoted(text: str, limit: int = 70) -> str:
+    """A user's text, short and free of control characters, for an error message."""
+    return repr(text if len(text) <= limit else text[:limit] + "...")
+
+
+def hex_digits(text: str) -> str:
+    """The upper-case digits of `text`, or InputError pointing at the first that is not hex."""
+    if _PLAIN.fullmatch(text):
+        return text
+    if len(text) > MAX_TYPED_LENGTH:
+        raise InputError(f"{len(text)} characters is far too long for a beacon code. Give one code alone.")
+    # Only ASCII is folded: Unicode upper-casing would turn the ligature U+FB00 into "FF".
+    folded = visible(text).encode("utf-8", "replace").upper().decode()
+    digits = _SEPARATORS.sub("", _PREFIX.sub("", folded))
+    for place, character in enumerate(digits, 1):
+        if character not in "0123456789ABCDEF":
+            what = _LOOK_ALIKES.get(character, f"{character!r}, which is not a hex digit (0-9, A-F)")
+            raise InputError(f"{quoted(text)}: position {place} is {what}. Check it against the original.")
+    return digits
+
+
+def wrong_length(digits: str, lengths: Collection[int]) -> InputError:
+    count = len(digits)
+    nearest = min(lengths, key=lambda length: abs(length - count))
+    hint = ""
+    if abs(nearest - count) <= 2:
+        slip = "too many" if count > nearest else "missing"
+        hint = f" That is {abs(nearest - count)} {slip} for the {nearest}-digit form."
+    elif count == 6:
+        hint = " Six digits look like an aircraft address: give that with --address."
+    forms = ", ".join(str(length) for length in sorted(lengths))
+    return InputError(
+        f"{quoted(digits)} has {count} digits; a beacon ID or message has one of {forms}.{hint} "
+        "Check it against the original."
+    )
+
+
+def grouped(digits: str) -> str:
+    """Digits in groups of five, as labels and forms print them."""
+    return " ".join(digits[start : start + 5] for start in range(0, len(digits), 5))

@@ -1,0 +1,150 @@
+"""A decoded ID or message."""
+
+from typing import Any, NamedTuple
+
+from .bch import BchCode
+from .countries import describe_country
+from .fields import Field, Fixed
+from .position import Position
+
+_IDENTITY_WORDS = {
+    "registration": "",
+    "aircraft_address": "address ",
+    "operator": "operator ",
+    "vessel": "vessel ",
+    "call_sign": "call sign ",
+    "mmsi_ending": "MMSI ending ",
+    "tac": "TAC ",
+    "serial": "serial ",
+    "data": "data ",
+}
+_BEACON_WORDS = {
+    "EPIRB": "a maritime beacon (EPIRB)",
+    "PLB": "a personal beacon (PLB)",
+    "ELT": "an aircraft beacon (ELT)",
+    "ship security": "a ship security beacon",
+    "calibration": "a calibration beacon of the satellite system",
+    "test": "a test-coded beacon",
+    "unknown": "a beacon of unstated type",
+}
+
+
+class Row(NamedTuple):
+    """One line of the bit table."""
+
+    first: int
+    last: int
+    label: str
+    bits: str
+    meaning: str
+
+    @property
+    def span(self) -> str:
+        return str(self.first) if self.first == self.last else f"{self.first}-{self.last}"
+
+
+class BchResult(NamedTuple):
+    name: str
+    received: str
+    computed: str
+
+
+class Message:
+    """What `decode` and `encode` return. Public: `hex`, `hex_id`, `checksum` and `to_dict()`."""
+
+    __slots__ = ("codes", "fields", "frame", "hex", "values")
+
+    def __init__(
+        self,
+        digits: str,
+        frame: int,
+        values: dict[str, Any],
+        fields: tuple[Field, ...],
+        codes: tuple[BchCode, ...],
+    ) -> None:
+        self.hex, self.frame, self.values, self.fields, self.codes = digits, frame, values, fields, codes
+
+    def __repr__(self) -> str:
+        return f"<Message {self.hex}>"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Message) and self.hex == other.hex
+
+    def __hash__(self) -> int:
+        return hash(self.hex)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of `eltbridge decode --json`."""
+        return self.values.copy()
+
+    @property
+    def hex_id(self) -> str:
+        return str(self.values["hex_id"])
+
+    @property
+    def checksum(self) -> str | None:
+        """The label checksum; None where the ID is damaged."""
+        return self.values.get("checksum")
+
+    @property
+    def country(self) -> int:
+        return int(self.values["country"])
+
+    @property
+    def protocol(self) -> str:
+        return str(self.values["protocol"])
+
+    @property
+    def frame_sync(self) -> str | None:
+        return self.values.get("frame_sync")
+
+    @property
+    def id_damaged(self) -> bool:
+        return self.values.get("bch1_ok") is False
+
+    @property
+    def position(self) -> Position | None:
+        """The position, be it only the coarse one."""
+        for prefix in ("", "coarse_"):
+            if f"{prefix}lat" in self.values:
+                return Position(self.values[f"{prefix}lat"], self.values[f"{prefix}lon"])
+        return None
+
+    @property
+    def identity(self) -> str:
+        """Who the beacon says it is: "4X-NIV", or "operator AAL, serial 3456"."""
+        return ", ".join(f"{word}{self.values[key]}" for key, word in _IDENTITY_WORDS.items() if key in self.values)
+
+    @property
+    def summary(self) -> str:
+        beacon = _BEACON_WORDS[self.values["beacon"]]
+        return f"{beacon} of {describe_country(self.country)}, {self.identity}"
+
+    def rows(self) -> list[Row]:
+        """The bit table, in the order of transmission."""
+        rows = [
+            Row(f.first, f.last, f.label, f"{f.raw(self.frame):0{f.width}b}", f.show(f.raw(self.frame)))
+            for f in self.fields
+        ]
+        for code, result in zip(self.codes, self.bch_results(), strict=True):
+            meaning = "right" if result.received == result.computed else "WRONG"
+            rows.append(Row(code.last - code.check_bits + 1, code.last, code.name, result.received, meaning))
+        return sorted(rows)
+
+    def bch_results(self) -> list[BchResult]:
+        return [
+            BchResult(
+                code.name,
+                f"{code.received(self.frame):0{code.check_bits}b}",
+                f"{code.computed(self.frame):0{code.check_bits}b}",
+            )
+            for code in self.codes
+        ]
+
+    def irregularities(self) -> list[str]:
+        """Fields whose bits the standard does not allow."""
+        return [
+            f"{f.label} in bits {f.first}-{f.last} {'' if isinstance(f, Fixed) else 'cannot be '}{f.show(raw)}"
+            for f in self.fields
+            if not f.is_regular(raw := f.raw(self.frame))
+        ]
