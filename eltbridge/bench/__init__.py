@@ -1,0 +1,1 @@
+"""Device roles and their registry, the procedure, the checks and the Record."""

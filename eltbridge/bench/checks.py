@@ -1,0 +1,131 @@
+"""The checks on the coding: pure functions of what was read and heard."""
+
+from collections.abc import Sequence
+
+from ..message.mismatch import explain_mismatch
+from ..rules.check import Check, Status
+from .grading import Ending, Graded
+
+LIVE_BURST_ADVICE = "Switch the ELT off now, then call the rescue centre with its ID and report a false alert."
+_BOTH_CAUSES = "The cause is poor reception or a fault in the beacon: improve the signal and test again."
+
+
+def counted(count: int, noun: str = "burst") -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def check_readback(expected_id: str, readback_id: str | None, why_not: str) -> Check:
+    if readback_id is None:
+        return Check("readback", Status.NOT_MEASURED, why_not)
+    if readback_id == expected_id:
+        return Check("readback", Status.PASS, "The beacon's memory reads back as the assigned ID.")
+    if not readback_id:
+        return Check("readback", Status.FAIL, "The beacon's memory is empty after the write.")
+    reasons = explain_mismatch(expected_id, readback_id) or "its position bits are not the default"
+    return Check("readback", Status.FAIL, f"Memory reads back as {readback_id}: {reasons}.")
+
+
+def check_bursts(expected_id: str, heard: Sequence[Graded]) -> list[Check]:
+    return [_id_match(expected_id, heard), _agreement(heard), _bch1(heard), _bch2(heard), _frame_sync(heard)]
+
+
+def check_proof(expected_id: str, heard: Sequence[Graded], obstacle: str, silence_advice: str) -> Check:
+    """Whether there is proof at all. `obstacle` is a reason why nothing heard could be."""
+    clean = [each for each in heard if each.clean and each.message.hex_id == expected_id]
+    if clean and not obstacle:
+        verb = "carries" if len(clean) == 1 else "carry"
+        return Check("proof", Status.PASS, f"{counted(len(clean), 'clean burst')} {verb} the assigned ID.")
+    return Check("proof", Status.NOT_MEASURED, obstacle or _why_no_proof(expected_id, heard, silence_advice))
+
+
+def _why_no_proof(expected_id: str, heard: Sequence[Graded], silence_advice: str) -> str:
+    if not heard:
+        return f"No burst found. {silence_advice}"
+    right = [each for each in heard if each.names_a_beacon and each.message.hex_id == expected_id]
+    if any(each.message.frame_sync == "invalid" for each in right):
+        return "The ID matches, but satellites would ignore a burst with this frame sync. Test again."
+    if any(each.ending is Ending.DOUBTFUL for each in right):
+        return (
+            "The ID matches, but bits 113 to 144 fail BCH-2: a fault, or this tester's noise after a self-test "
+            "that stopped at bit 112. If the maker says that this model stops there, add --short-self-test."
+        )
+    if right and all(each.bare for each in right):
+        return "ID matches; this tester does not show the burst, so its BCH fields could not be checked."
+    return "No clean burst carries the assigned ID."
+
+
+def _id_match(expected_id: str, heard: Sequence[Graded]) -> Check:
+    named = [each for each in heard if each.names_a_beacon]
+    if not named:
+        return Check("id_match", Status.NOT_MEASURED, "No undamaged ID was heard.")
+    wrong = next((each.message.hex_id for each in named if each.message.hex_id != expected_id), None)
+    if wrong:
+        return Check("id_match", Status.FAIL, f"Heard {wrong}: {explain_mismatch(expected_id, wrong)}.")
+    reset = " Its position bits were reset first." if any("note" in each.message.values for each in named) else ""
+    return Check("id_match", Status.PASS, f"The received ID equals the assigned ID.{reset}")
+
+
+def _agreement(heard: Sequence[Graded]) -> Check:
+    ids = [each.message.hex_id for each in heard if each.names_a_beacon]
+    distinct = list(dict.fromkeys(ids))
+    if len(distinct) > 1:
+        listed = ", ".join(distinct[:4]) + (", ..." if len(distinct) > 4 else "")
+        return Check("bursts_agree", Status.FAIL, f"{len(distinct)} different IDs were heard: {listed}.")
+    bursts = sum(each.names_a_beacon and not each.bare for each in heard)
+    if bursts < 2:
+        return Check("bursts_agree", Status.NOT_MEASURED, "There were not two undamaged bursts to compare.")
+    return Check("bursts_agree", Status.PASS, f"All {bursts} undamaged bursts carry one ID.")
+
+
+def _bch1(heard: Sequence[Graded]) -> Check:
+    bursts = [each.message for each in heard if not each.bare]
+    damaged = [message for message in bursts if message.id_damaged]
+    if not bursts:
+        return Check("bch1", Status.NOT_MEASURED, "No burst with a BCH-1 field was heard.")
+    if not damaged:
+        return Check("bch1", Status.PASS, "BCH-1 as received equals BCH-1 as computed.")
+    if len(damaged) < len(bursts):
+        detail = f"{len(damaged)} of {counted(len(bursts))} had a BCH-1 error and were set aside. {_BOTH_CAUSES}"
+        return Check("bch1", Status.WARN, detail)
+    repair = next((message.values["corrected"] for message in damaged if "corrected" in message.values), None)
+    offer = f" A repair would give {repair['hex_id']}, which proves nothing." if repair else ""
+    return Check("bch1", Status.FAIL, f"BCH-1 is wrong in every burst. {_BOTH_CAUSES}{offer}")
+
+
+_BCH2_FAULTS = {
+    Ending.DAMAGED: f"BCH-2 is wrong. {_BOTH_CAUSES}",
+    Ending.UNLAWFUL_CUT: f"The burst stops at bit 112, which a live burst or an ELT(DT) may not. {_BOTH_CAUSES}",
+}
+_BCH2_ABSENT = {
+    Ending.LAWFUL_CUT: "The self-test stopped at bit 112, as C/S T.001 4.5.4 allows, so it has no BCH-2.",
+    Ending.STATED_CUT: "The technician states that this model stops at bit 112; later bits were taken as noise.",
+    Ending.SHORT: "A short message has no BCH-2.",
+    Ending.DOUBTFUL: "Bits 113 to 144 fail BCH-2, but this tester cannot tell whether the beacon sent them.",
+}
+
+
+def _bch2(heard: Sequence[Graded]) -> Check:
+    endings = {each.ending for each in heard}
+    fault = next((text for ending, text in _BCH2_FAULTS.items() if ending in endings), None)
+    if fault:
+        # Only a whole long burst can show that the beacon is able to send a right BCH-2.
+        if any(each.clean and each.ending is Ending.INTACT for each in heard):
+            return Check("bch2", Status.WARN, f"In some bursts only: {fault}")
+        return Check("bch2", Status.FAIL, fault)
+    if Ending.INTACT in endings:
+        if Ending.DOUBTFUL in endings:
+            return Check("bch2", Status.WARN, f"In some bursts only: {_BCH2_FAULTS[Ending.DAMAGED]}")
+        return Check("bch2", Status.PASS, "BCH-2 as received equals BCH-2 as computed.")
+    absent = (text for ending, text in _BCH2_ABSENT.items() if ending in endings)
+    return Check("bch2", Status.NOT_MEASURED, next(absent, "No burst with a BCH-2 field was heard."))
+
+
+def _frame_sync(heard: Sequence[Graded]) -> Check:
+    syncs = {each.message.frame_sync for each in heard}
+    if "normal" in syncs:
+        return Check("frame_sync", Status.WARN, f"LIVE DISTRESS BURST (normal frame sync). {LIVE_BURST_ADVICE}")
+    if "invalid" in syncs:
+        return Check("frame_sync", Status.WARN, "A burst had an invalid frame sync, and proves nothing.")
+    if "self_test" in syncs:
+        return Check("frame_sync", Status.PASS, "Self-test frame sync: not a distress alert.")
+    return Check("frame_sync", Status.NOT_MEASURED, "No sync bits were shown.")

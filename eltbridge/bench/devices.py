@@ -1,0 +1,122 @@
+"""The roles that a device can play. A driver subclasses one or more of them."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal, Self
+
+from ..message.errors import InputError
+from .operator import Operator
+from .spec import DeviceSpec
+
+Origin = Literal["measured", "typed", "replayed"]
+
+
+@dataclass(frozen=True)
+class DriverInfo:
+    """What a driver states about itself. `connection` is "serial", "usb", "tcp" or empty."""
+
+    summary: str
+    wire_source: str
+    example: str
+    connection: str = ""
+    met_hardware: bool = False
+    options: Mapping[str, str] = field(default_factory=dict)
+    usb_ids: tuple[tuple[int, int], ...] = ()
+
+
+@dataclass(frozen=True)
+class Burst:
+    """Hex as a tester gave it, with no correction.
+
+    `end_known` is true only if the tester saw where the burst stopped, so that no digit is filler.
+    """
+
+    hex: str
+    end_known: bool = False
+    time_s: float | None = None
+
+
+class Window:
+    """The time for which a tester listens. It may be shortened while the tester is at work."""
+
+    def __init__(self, seconds: float, operator: Operator) -> None:
+        self.operator = operator
+        self._start = time.monotonic()
+        self._end = self._start + seconds
+
+    def is_open(self) -> bool:
+        """Call this at least every 0.2 s: it is also where a cancel takes effect."""
+        self.operator.checkpoint()
+        return time.monotonic() < self._end
+
+    def elapsed(self) -> float:
+        return round(time.monotonic() - self._start, 3)
+
+    def close_within(self, seconds: float) -> None:
+        self._end = min(self._end, time.monotonic() + seconds)
+
+
+class Device:
+    """The constructor checks the device string and does no I/O; `open` connects."""
+
+    info: ClassVar[DriverInfo]
+    simulated = False
+    origin: Origin = "measured"
+    can_self_test = False
+
+    def __init__(self, spec: DeviceSpec) -> None:
+        for key in spec.options:
+            if key not in self.info.options:
+                known = ", ".join(self.info.options) or "none"
+                raise InputError(f"The {spec.name} driver has no option {key}. Its options: {known}.")
+        self.spec = spec
+        self.description = self.info.summary
+
+    def open(self) -> None:
+        """Connect, and set `description` and `simulated` from what the device says."""
+
+    def close(self) -> None:
+        """Let go. Must not raise, even after a failed `open`."""
+
+    def self_test(self) -> None:
+        """Start one self-test. Called only where `can_self_test` is true."""
+        raise NotImplementedError
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class Programmer(Device, ABC):
+    """Reads and writes a beacon's ID."""
+
+    @abstractmethod
+    def read_id(self) -> str | None:
+        """The ID in memory as hex; an empty string if there is none; None if this programmer cannot read."""
+
+    @abstractmethod
+    def write_id(self, hex_id: str, operator: Operator) -> None: ...
+
+
+class Tester(Device, ABC):
+    """Yields the bursts that it hears."""
+
+    __test__ = False  # Not a test class, whatever pytest makes of the name.
+    tries = 2
+    live = True  # False for a tester that hands over what it holds, without listening.
+    supplied_beforehand = False
+
+    @abstractmethod
+    def bursts(self, window: Window) -> Iterator[Burst]:
+        """Yield until the window closes or the source ends."""
+
+    def discard_pending(self) -> None:
+        """Forget all that was heard so far. Called after a write, which earlier bursts say nothing about."""
+
+    def silence_advice(self) -> str:
+        """What was seen instead of a burst, and what to try."""
+        return "Check the beacon's battery and its path to the tester, and run the self-test again."

@@ -1,0 +1,77 @@
+"""What one burst is worth as proof."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from ..message.bch import BCH2
+from ..message.decoder import decode
+from ..message.message import Message
+from .devices import Burst
+
+
+class Ending(Enum):
+    """The state of bits 107 onward."""
+
+    SHORT = auto()
+    INTACT = auto()
+    LAWFUL_CUT = auto()
+    STATED_CUT = auto()
+    UNLAWFUL_CUT = auto()
+    DOUBTFUL = auto()
+    DAMAGED = auto()
+
+
+_SOUND_ENDINGS = (Ending.SHORT, Ending.INTACT, Ending.LAWFUL_CUT, Ending.STATED_CUT)
+
+
+@dataclass(frozen=True)
+class Graded:
+    """`ending` is None for a bare ID and where BCH-1 fails, since then not even the length is known."""
+
+    burst: Burst
+    message: Message
+    ending: Ending | None
+
+    @property
+    def bare(self) -> bool:
+        return not self.message.codes
+
+    @property
+    def names_a_beacon(self) -> bool:
+        """Whether the ID in it counts against the assigned one."""
+        return not self.message.id_damaged
+
+    @property
+    def clean(self) -> bool:
+        return self.ending in _SOUND_ENDINGS and self.message.frame_sync != "invalid"
+
+    @property
+    def trusted(self) -> Message:
+        """The message without any digits that may be a tester's noise."""
+        if self.ending is Ending.STATED_CUT:
+            return decode(f"{self.message.frame:036X}"[6:28])
+        return self.message
+
+
+def grade(burst: Burst, short_self_test: bool = False) -> Graded:
+    message = decode(burst.hex)
+    if not message.codes or message.id_damaged:
+        return Graded(burst, message, None)
+    return Graded(burst, message, _ending(burst, message, short_self_test))
+
+
+def _ending(burst: Burst, message: Message, short_self_test: bool) -> Ending:
+    values = message.values
+    if values["format"] == "short":
+        return Ending.SHORT
+    if values.get("bch2_ok"):
+        return Ending.INTACT
+    if burst.end_known and len(burst.hex) >= 30:
+        # All 144 bits were really sent, so ones or zeros at the end are the beacon's own.
+        return Ending.DAMAGED if BCH2.syndrome(message.frame) else Ending.INTACT
+    may_stop_early = message.frame_sync != "normal" and message.protocol != "elt_dt"
+    if values.get("stops_at_112"):
+        return Ending.LAWFUL_CUT if may_stop_early else Ending.UNLAWFUL_CUT
+    if not may_stop_early:
+        return Ending.DAMAGED
+    return Ending.STATED_CUT if short_self_test else Ending.DOUBTFUL

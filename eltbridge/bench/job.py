@@ -1,0 +1,85 @@
+"""What is to be done, and what the technician states about it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from ..message.decoder import decode
+from ..message.encoder import encode, identity_values, option_name
+from ..message.errors import InputError
+from ..message.fields import plain_text
+from ..message.hextext import quoted
+from ..message.message import Message
+
+DEFAULT_TIMEOUT_S = 60.0
+MAX_TIMEOUT_S = 86_400.0
+MAX_TEXT_LENGTH = 2000
+KINDS = ("fixed", "portable")
+
+
+@dataclass(frozen=True)
+class Details:
+    """The technician's statements. None of them is measured; None or empty means not stated."""
+
+    technician: str = ""
+    aircraft: str = ""
+    elt_model: str = ""
+    elt_serial: str = ""
+    kind: str | None = None
+    position_source: bool | None = None
+    installed: bool = False
+    dongle: bool | None = None
+    short_self_test: bool = False
+
+    def __post_init__(self) -> None:
+        if self.kind not in (None, *KINDS):
+            raise InputError(f"The kind of ELT must be fixed or portable, not {self.kind!r}.")
+        for each in fields(self):
+            value = getattr(self, each.name)
+            if isinstance(value, str) and len(value) > MAX_TEXT_LENGTH:
+                raise InputError(f"The {each.name} is longer than {MAX_TEXT_LENGTH} characters. Shorten it.")
+
+    def facts(self) -> dict[str, Any]:
+        return {"kind": self.kind, "position_source": self.position_source}
+
+    def for_id(self, assigned: Message) -> "Details":
+        """These details with the aircraft's mark, which the ID may hold and must not contradict."""
+        stated, coded = plain_text(self.aircraft), assigned.values.get("registration", "")
+        if stated and coded and stated.replace("-", "") != coded.replace("-", ""):
+            raise InputError(f"The code {assigned.hex_id} is for {coded}, not for {quoted(stated)}. Check both.")
+        return replace(self, aircraft=stated or coded)
+
+
+def checked_timeout(seconds: float) -> float:
+    if not 0 < seconds <= MAX_TIMEOUT_S:
+        raise InputError(f"The timeout must be above 0 and at most {MAX_TIMEOUT_S:.0f} seconds.")
+    return seconds
+
+
+def assigned_id(expect: str | Message | None, identity: Mapping[str, Any] | None = None) -> Message:
+    """The ID to write or check, from a code, an identity, or both if they agree."""
+    identity = {key: value for key, value in (identity or {}).items() if value is not None}
+    if expect is None:
+        if not identity:
+            raise InputError("Say what the beacon should carry: --expect with the assigned code, or an identity.")
+        return decode(encode(**identity).hex_id)
+    given = decode(expect) if isinstance(expect, str) else expect
+    if given.id_damaged or given.values.get("bch2_ok") is False:
+        raise InputError(f"The message {given.hex} has a BCH error, so it was miscopied. Give the 15-hex ID.")
+    assigned = decode(given.hex_id) if given.codes else given
+    protocol = identity.pop("protocol", assigned.protocol)
+    for key, value in {"protocol": protocol, **identity_values(**identity)}.items():
+        _require_agreement(assigned, key, value)
+    return assigned
+
+
+def _require_agreement(assigned: Message, key: str, value: Any) -> None:
+    held = assigned.values.get(key)
+    if held == value or (isinstance(value, str) and held == plain_text(value)):
+        return
+    hint = " To name the aircraft on the printout, use --aircraft." if key == "registration" and not held else ""
+    found = f"has {held}" if held is not None else "holds no such field"
+    raise InputError(
+        f"{option_name(key)} {value} disagrees with the code {assigned.hex_id}, which {found}: "
+        f"it is {assigned.summary}. Check both against the authority's form.{hint}"
+    )

@@ -1,0 +1,148 @@
+"""What a run has seen so far, and the Record that follows from it."""
+
+import secrets
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from enum import Enum, auto
+
+from ..message.message import Message
+from ..rules.authority import Authority
+from ..rules.check import Check
+from ..rules.evaluate import check_rules
+from ..version import __version__
+from .checks import check_bursts, check_proof, check_readback
+from .grading import Graded
+from .job import Details
+from .record import DeviceEntry, Record, Stop
+from .registry import Bench
+
+_BEFOREHAND = "The burst was supplied before the write, so it says nothing about it. Test again with `verify`."
+
+
+class Write(Enum):
+    NOT_BEGUN = auto()
+    BEGUN = auto()
+    DONE = auto()
+
+
+def now() -> datetime:
+    return datetime.now(UTC).astimezone().replace(microsecond=0)
+
+
+@dataclass
+class Observations:
+    assigned: Message
+    authority: Authority | None
+    details: Details
+    bench: Bench
+    started_at: datetime = field(default_factory=now)
+    nonce: str = field(default_factory=lambda: secrets.token_hex(3))
+    write: Write = Write.NOT_BEGUN
+    previous_id: str | None = None
+    readback_id: str | None = None
+    heard: list[Graded] = field(default_factory=list)
+    stop: Stop | None = None
+
+    @property
+    def record_id(self) -> str:
+        return f"{self.started_at.astimezone(UTC):%Y%m%d-%H%M%S}-{self.nonce}"
+
+    @property
+    def heard_predates_write(self) -> bool:
+        return self.bench.programmer is not None and self.bench.tester.supplied_beforehand
+
+    @property
+    def evidence(self) -> list[Graded]:
+        return [] if self.heard_predates_write else self.heard
+
+    def rule_checks(self) -> list[Check]:
+        right = [each.trusted for each in self.evidence if each.clean and each.message.hex_id == self.assigned.hex_id]
+        return check_rules(self.assigned, self.authority, self.details.facts(), right)
+
+    def record(self) -> Record:
+        shown = self._most_telling()
+        return Record(
+            id=self.record_id,
+            action="program" if self.bench.programmer else "verify",
+            started_at=self.started_at,
+            finished_at=now(),
+            software=f"eltbridge {__version__}",
+            expected_id=self.assigned.hex_id,
+            previous_id=self.previous_id,
+            readback_id=self.readback_id,
+            received_id=shown.message.hex_id if shown and shown.names_a_beacon else None,
+            shown_burst=self.heard.index(shown) if shown else None,
+            beacon_state=self._beacon_state(),
+            authority=self.authority.code if self.authority else None,
+            authority_name=self.authority.name if self.authority else None,
+            language=self.authority.language if self.authority else "en",
+            details=self.details,
+            devices=self._devices(),
+            bursts=tuple(each.burst for each in self.heard),
+            checks=self._checks(),
+            notes=self._notes(),
+            stop=self.stop,
+        )
+
+    def _checks(self) -> tuple[Check, ...]:
+        expected_id = self.assigned.hex_id
+        obstacle = self.stop.reason if self.stop else _BEFOREHAND if self.heard_predates_write else ""
+        return (
+            check_readback(expected_id, self.readback_id, self._why_no_readback()),
+            *check_bursts(expected_id, self.evidence),
+            check_proof(expected_id, self.evidence, obstacle, self.bench.tester.silence_advice()),
+            *self.rule_checks(),
+        )
+
+    def _why_no_readback(self) -> str:
+        if self.write is Write.NOT_BEGUN:
+            return "Nothing was written."
+        return "The run ended before the read-back." if self.stop else "This programmer cannot read the beacon."
+
+    def _most_telling(self) -> Graded | None:
+        """The burst to print: a wrong one if there is any, else the best."""
+
+        def rank(each: Graded) -> tuple[bool, ...]:
+            wrong = each.names_a_beacon and each.message.hex_id != self.assigned.hex_id
+            return wrong, each.clean, not each.bare, each.names_a_beacon, len(each.message.codes) > 1
+
+        return max(self.evidence, key=rank, default=None)
+
+    def _beacon_state(self) -> str:
+        if self.write is Write.NOT_BEGUN:
+            return "Nothing was written: the beacon is untouched."
+        if self.write is Write.BEGUN:
+            old = f"its old ID {self.previous_id}" if self.previous_id else "what it held before"
+            return (
+                f"The write was cut short: the beacon may hold {old} or the new ID {self.assigned.hex_id}. "
+                "Do not return it to service; run the job again."
+            )
+        if self.readback_id is None:
+            return "The new ID was written but not read back; only a burst shows what the beacon holds."
+        return f"After the write, the beacon's memory holds {self.readback_id or 'no ID'}."
+
+    def _devices(self) -> tuple[DeviceEntry, ...]:
+        return tuple(
+            DeviceEntry(
+                role,
+                str(d.spec),
+                d.description,
+                d.info.wire_source,
+                d.info.met_hardware,
+                d.simulated,
+                d.origin,
+            )
+            for role, d in self.bench.roles.items()
+        )
+
+    def _notes(self) -> tuple[str, ...]:
+        notes = []
+        if note := self.assigned.values.get("note"):
+            notes.append(f"The code was given as {self.assigned.hex}. {note}")
+        if not self.authority:
+            notes.append("No national authority's rules were applied.")
+        if self.details.short_self_test:
+            notes.append("The technician states that this model's self-test stops at bit 112.")
+        if not self.details.installed:
+            notes.append("A dongle or straps in the aircraft can overwrite the ID: verify again once installed.")
+        return tuple(notes)

@@ -1,0 +1,43 @@
+"""The person at the bench, as the procedure sees them."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Prompt:
+    """Words for the operator. `topic` names the occasion; `rows` are labelled values to show with them."""
+
+    topic: str
+    text: str
+    rows: tuple[tuple[str, str], ...] = ()
+
+
+class Operator:
+    """Nobody at the bench: agrees to the write that was asked for, and attests nothing.
+
+    Subclass it to show prompts. To cancel the run, raise KeyboardInterrupt from any method but `alarm`.
+    """
+
+    def step(self, name: str) -> None:
+        """A step begins: connect, rules, read, write, readback, listen or checks."""
+
+    def tell(self, prompt: Prompt) -> None:
+        """Show something and go on."""
+
+    def alarm(self, prompt: Prompt) -> None:
+        """Show something that cannot wait: a live distress burst."""
+        self.tell(prompt)
+
+    def wait(self, prompt: Prompt) -> None:
+        """Show something and return once it has been done."""
+        self.tell(prompt)
+
+    def confirm_write(self, prompt: Prompt) -> bool:
+        return True
+
+    def ask(self, prompt: Prompt) -> str | None:
+        """Text that the operator types or pastes, or None if there is none."""
+        return None
+
+    def checkpoint(self) -> None:
+        """Called several times a second during waits, so that a cancel takes effect."""

@@ -1,0 +1,124 @@
+"""The job, in order: rules, write, read back, burst, checks. It has no branch for any device."""
+
+from collections.abc import Iterator
+
+from ..message.errors import InputError
+from ..rules.authority import Authority
+from ..rules.check import Status
+from . import prompts
+from .devices import Programmer, Window
+from .errors import DeviceError
+from .grading import Graded, grade
+from .observations import Observations, Write, now
+from .operator import Operator, Prompt
+from .record import Record, Stop
+from .registry import Bench
+
+LINGER_S = 3.0
+MAX_BURSTS = 10_000
+
+
+def run(seen: Observations, operator: Operator, timeout: float) -> Record:
+    """Do the job. However it ends, the Record says what was seen and what state the beacon is in.
+
+    InputError is raised only while the devices open, when there is nothing yet to record.
+    """
+    opened = False
+    try:
+        operator.step("connect")
+        seen.bench.open()
+        opened = True
+        seen.stop = _steps(seen, operator, timeout)
+    except KeyboardInterrupt:
+        seen.stop = Stop("interrupted", "The operator stopped the run before it had finished.")
+    except InputError as error:
+        if not opened:
+            raise
+        seen.stop = Stop("input", str(error))
+    except DeviceError as error:
+        seen.stop = Stop("device", str(error))
+    except Exception as error:  # A faulty driver must not cost the record of a write.
+        seen.stop = Stop("device", f"Unexpected fault: {error!r}. Run the job again, and report it if it recurs.")
+    finally:
+        seen.bench.close()
+    return seen.record()
+
+
+def _steps(seen: Observations, operator: Operator, timeout: float) -> Stop | None:
+    operator.step("rules")
+    if programmer := seen.bench.programmer:
+        if any(check.status is Status.FAIL for check in seen.rule_checks()):
+            return Stop("rules", "The code breaks a rule, so it was not written.")
+        if not _write(seen, programmer, operator):
+            return Stop("declined", "The operator declined the write.")
+    operator.step("listen")
+    _listen(seen, operator, timeout)
+    operator.step("checks")
+    return None
+
+
+def _write(seen: Observations, programmer: Programmer, operator: Operator) -> bool:
+    operator.step("read")
+    seen.previous_id = programmer.read_id()
+    if not operator.confirm_write(prompts.confirm_write(seen.previous_id, seen.assigned)):
+        return False
+    operator.step("write")
+    seen.write = Write.BEGUN
+    programmer.write_id(seen.assigned.hex_id, operator)
+    seen.write = Write.DONE
+    operator.step("readback")
+    seen.readback_id = programmer.read_id()
+    return True
+
+
+def _listen(seen: Observations, operator: Operator, timeout: float) -> None:
+    bench = seen.bench
+    announce_test(bench, seen.authority, operator)
+    if bench.programmer:
+        bench.tester.discard_pending()
+    for attempt in range(bench.tester.tries if bench.tester.live else 1):
+        window = begin_test(bench, operator, timeout, attempt)
+        for heard in hear(bench, window, seen.details.short_self_test):
+            seen.heard.append(heard)
+            if len(seen.heard) >= MAX_BURSTS:
+                raise InputError(f"One run takes fewer than {MAX_BURSTS} bursts. Give only those of this test.")
+            if heard.clean:
+                window.close_within(LINGER_S)
+        # Each self-test drains the battery, so there is no further try once the answer is known.
+        if any(_settles(heard, seen.assigned.hex_id) for heard in seen.heard):
+            return
+
+
+def _settles(heard: Graded, expected_id: str) -> bool:
+    wrong = heard.names_a_beacon and heard.message.hex_id != expected_id
+    return wrong or heard.clean or heard.bare or heard.message.frame_sync == "normal"
+
+
+def announce_test(bench: Bench, authority: Authority | None, operator: Operator) -> None:
+    """Show the rule for test transmissions, and let the operator choose the moment of a real one."""
+    if bench.tester.supplied_beforehand:
+        return
+    operator.tell(prompts.test_transmission_rule(authority, now()))
+    if bench.self_test_trigger and not bench.simulated:
+        operator.wait(Prompt("ready", "The self-test starts when you go on."))
+
+
+def begin_test(bench: Bench, operator: Operator, timeout: float, attempt: int = 0) -> Window:
+    """The tester is already open and listening by the time the self-test is asked for."""
+    trigger = None if bench.tester.supplied_beforehand else bench.self_test_trigger
+    if bench.tester.live:
+        operator.tell(prompts.self_test(attempt, timeout, automatic=trigger is not None))
+    if trigger:
+        trigger.self_test()
+    return Window(timeout, operator)
+
+
+def hear(bench: Bench, window: Window, short_self_test: bool = False) -> Iterator[Graded]:
+    """Grade each burst, and raise the alarm at each beacon's first live one."""
+    alarmed = set()
+    for burst in bench.tester.bursts(window):
+        heard = grade(burst, short_self_test)
+        if heard.message.frame_sync == "normal" and heard.message.hex_id not in alarmed:
+            alarmed.add(heard.message.hex_id)
+            window.operator.alarm(prompts.live_burst(heard.message, bench.tester, bench.simulated))
+        yield heard

@@ -1,0 +1,153 @@
+"""The Record of one run. Every output renders it, and none decides anything."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from ..message.decoder import decode
+from ..rules.check import Check, Status
+from .devices import Burst, Origin
+from .job import Details
+
+SCHEMA = 1
+SIMULATION_MARK = "SIMULATION - NOT EVIDENCE"
+ORIGIN_MARKS = {
+    "typed": "Entered by the operator from another tester; not measured by eltbridge",
+    "replayed": "Replay of a recording; not a live measurement",
+}
+
+
+class Verdict(StrEnum):
+    PASS = "PASS"
+    FAIL = "FAIL"
+    INCOMPLETE = "INCOMPLETE"
+
+
+def verdict_of(checks: Iterable[Check]) -> Verdict:
+    """PASS has to be earned: the absence of a failure is not enough."""
+    statuses = [(check.id, check.status) for check in checks]
+    if any(status is Status.FAIL for _, status in statuses):
+        return Verdict.FAIL
+    earned = ("id_match", Status.PASS) in statuses and ("proof", Status.PASS) in statuses
+    return Verdict.PASS if earned else Verdict.INCOMPLETE
+
+
+@dataclass(frozen=True)
+class DeviceEntry:
+    role: str
+    device: str
+    description: str
+    wire_source: str
+    met_hardware: bool
+    simulated: bool
+    origin: Origin
+
+
+@dataclass(frozen=True)
+class Stop:
+    """Why a run ended early. `kind` is interrupted, device, input, declined, rules or unfinished."""
+
+    kind: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Record:
+    id: str
+    action: str
+    started_at: datetime
+    finished_at: datetime
+    software: str
+    expected_id: str
+    previous_id: str | None
+    readback_id: str | None
+    received_id: str | None
+    shown_burst: int | None
+    beacon_state: str
+    authority: str | None
+    authority_name: str | None
+    language: str
+    details: Details
+    devices: tuple[DeviceEntry, ...]
+    bursts: tuple[Burst, ...]
+    checks: tuple[Check, ...]
+    notes: tuple[str, ...]
+    stop: Stop | None
+
+    @property
+    def verdict(self) -> Verdict:
+        return verdict_of(self.checks)
+
+    @property
+    def simulated(self) -> bool:
+        return any(device.simulated for device in self.devices)
+
+    @property
+    def marks(self) -> list[str]:
+        """What every output must say about where the evidence came from."""
+        origins = {device.origin for device in self.devices if device.role == "tester" or device.origin == "replayed"}
+        marks = [mark for origin, mark in ORIGIN_MARKS.items() if origin in origins]
+        return [SIMULATION_MARK, *marks] if self.simulated else marks
+
+    @property
+    def conditions(self) -> list[str]:
+        return [check.condition for check in self.checks if check.condition]
+
+    @property
+    def headline(self) -> str:
+        """The one sentence that explains the verdict."""
+        failed = [check for check in self.checks if check.status is Status.FAIL]
+        if failed:
+            return min(failed, key=lambda check: check.id != "id_match").detail
+        return next(check.detail for check in self.checks if check.id == "proof")
+
+    @property
+    def live_burst(self) -> bool:
+        return any(decode(burst.hex).frame_sync == "normal" for burst in self.bursts)
+
+    def check(self, check_id: str) -> Check | None:
+        return next((check for check in self.checks if check.id == check_id), None)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form, as docs/record.md describes it."""
+        head = {
+            "schema": SCHEMA,
+            "id": self.id,
+            "verdict": self.verdict,
+            "headline": self.headline,
+            "conditions": self.conditions,
+            "simulated": self.simulated,
+            "marks": self.marks,
+        }
+        body = asdict(self) | {
+            "started_at": self.started_at.isoformat(),
+            "finished_at": self.finished_at.isoformat(),
+            "bursts": [decode(burst.hex).to_dict() | asdict(burst) for burst in self.bursts],
+        }
+        plain: dict[str, Any] = json.loads(json.dumps(head | body))
+        return plain
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=2)
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Record":
+        rebuilt: dict[str, Any] = {
+            "started_at": datetime.fromisoformat(data["started_at"]),
+            "finished_at": datetime.fromisoformat(data["finished_at"]),
+            "details": Details(**data["details"]),
+            "devices": tuple(DeviceEntry(**device) for device in data["devices"]),
+            "bursts": tuple(Burst(**_own(Burst, burst)) for burst in data["bursts"]),
+            "checks": tuple(Check(**check | {"status": Status(check["status"])}) for check in data["checks"]),
+            "notes": tuple(data["notes"]),
+            "stop": Stop(**data["stop"]) if data["stop"] else None,
+        }
+        return cls(**_own(cls, data) | rebuilt)
+
+
+def _own(kind: Any, data: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys that are stored fields; the rest of the JSON is derived from them."""
+    return {key: value for key, value in data.items() if key in kind.__dataclass_fields__}

@@ -1,0 +1,115 @@
+"""Finds drivers through the entry-point group, and loads each only when it is named."""
+
+import difflib
+import inspect
+from collections.abc import Mapping
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+
+from ..message.errors import InputError
+from .devices import Device, Programmer, Tester
+from .errors import DeviceUnavailableError
+from .spec import DeviceSpec
+
+ROLES: dict[str, type[Device]] = {"programmer": Programmer, "tester": Tester}
+
+
+@cache
+def _entries() -> dict[str, list[EntryPoint]]:
+    found: dict[str, list[EntryPoint]] = {}
+    for entry in entry_points(group="eltbridge.drivers"):
+        found.setdefault(entry.name, []).append(entry)
+    return found
+
+
+def driver_names() -> list[str]:
+    return sorted(_entries())
+
+
+def load_driver(name: str) -> type[Device]:
+    if name not in _entries():
+        near = difflib.get_close_matches(name, driver_names(), 1)
+        hint = f"Did you mean {near[0]}?" if near else f"The drivers are: {', '.join(driver_names())}."
+        raise InputError(f"There is no driver called {name}. {hint}")
+    entries = _entries()[name]
+    if len({entry.value for entry in entries}) > 1:
+        claimants = " and ".join(entry.value for entry in entries)
+        raise DeviceUnavailableError(f"Both {claimants} claim the driver name {name}. Uninstall one of them.")
+    try:
+        driver = entries[0].load()
+    except Exception as error:  # A third party's import may raise anything.
+        raise DeviceUnavailableError(
+            f"The {name} driver cannot be loaded: {error!r}. Reinstall its package."
+        ) from error
+    if not (isinstance(driver, type) and issubclass(driver, Device) and hasattr(driver, "info")):
+        raise DeviceUnavailableError(f"{entries[0].value} is not a Device with an `info`. Tell its author.")
+    if inspect.isabstract(driver):
+        raise DeviceUnavailableError(f"{entries[0].value} lacks a method of its role. Tell its author.")
+    return driver
+
+
+def roles_of(driver: type[Device]) -> list[str]:
+    return [role for role, kind in ROLES.items() if issubclass(driver, kind)]
+
+
+def open_device(device: str) -> Device:
+    """Open the device that a string such as "link:COM3" names. Use it in a `with` statement."""
+    spec = DeviceSpec.parse(device)
+    opened = load_driver(spec.name)(spec)
+    try:
+        opened.open()
+    except BaseException:
+        opened.close()
+        raise
+    return opened
+
+
+class Bench:
+    """The devices of one run, by role. One named for two roles is opened once.
+
+    Devices that arrive already open are the caller's to close.
+    """
+
+    def __init__(self, named: Mapping[str, str | Device | None]) -> None:
+        specs = {role: DeviceSpec.parse(given) for role, given in named.items() if isinstance(given, str)}
+        merged: dict[tuple[str, str], DeviceSpec] = {}
+        for spec in specs.values():
+            merged[spec.name, spec.target] = merged.get((spec.name, spec.target), spec).merged(spec)
+        owned = {key: load_driver(spec.name)(spec) for key, spec in merged.items()}
+        self._owned = list(owned.values())
+        self.roles = {
+            role: given if isinstance(given, Device) else owned[specs[role].name, specs[role].target]
+            for role, given in named.items()
+            if given is not None
+        }
+        for role, device in self.roles.items():
+            if not isinstance(device, ROLES[role]):
+                raise InputError(f"{device.spec.name} cannot be a {role}. `eltbridge devices` lists each one's roles.")
+
+    @property
+    def programmer(self) -> Programmer | None:
+        device = self.roles.get("programmer")
+        return device if isinstance(device, Programmer) else None
+
+    @property
+    def tester(self) -> Tester:
+        device = self.roles["tester"]
+        assert isinstance(device, Tester)
+        return device
+
+    @property
+    def simulated(self) -> bool:
+        return any(device.simulated for device in self.roles.values())
+
+    @property
+    def self_test_trigger(self) -> Device | None:
+        devices = (self.tester, *self.roles.values())
+        return next((device for device in devices if device.can_self_test), None)
+
+    def open(self) -> None:
+        for device in self._owned:
+            device.open()
+
+    def close(self) -> None:
+        for device in reversed(self._owned):
+            device.close()

@@ -1,0 +1,1 @@
+"""What each authority permits: a TOML file each, and one evaluator."""

@@ -1,0 +1,38 @@
+"""Applies rules to a coding."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..message.message import Message
+from .authority import Authority, Rule, everywhere
+from .check import Check, Status
+from .facts import describe, gather, why_unknown
+
+_WORST_FIRST = [Status.FAIL, Status.WARN, Status.PASS, Status.NOT_MEASURED]
+
+
+def check_rules(
+    assigned: Message, authority: Authority | None, stated: Mapping[str, Any], bursts: Sequence[Message] = ()
+) -> list[Check]:
+    """A check for each rule that applies. `bursts` are clean ones that carry the assigned ID."""
+    views = [gather(message, stated) for message in (assigned, *dict.fromkeys(bursts))]
+    checks = []
+    for rule in (*(authority.rules if authority else ()), *everywhere().rules):
+        results = [result for facts in views if (result := _apply(rule, facts))]
+        if results:
+            checks.append(min(results, key=lambda result: _WORST_FIRST.index(result.status)))
+    return checks
+
+
+def _apply(rule: Rule, facts: Mapping[str, Any]) -> Check | None:
+    if not all(test.fact in facts and test.holds(facts[test.fact]) for test in rule.when):
+        return None
+    broken = [test.fact for test in rule.require if test.fact in facts and not test.holds(facts[test.fact])]
+    unknown = [test.fact for test in rule.require if test.fact not in facts]
+    check_id, cited = f"rule.{rule.id}", f"{rule.text} [{rule.source}]"
+    if broken:
+        found = ", ".join(describe(fact, facts[fact]) for fact in broken)
+        return Check(check_id, rule.breach, f"Not met ({found}). {cited}")
+    if unknown:
+        return Check(check_id, Status.NOT_MEASURED, f"Not checked: {why_unknown(unknown[0])}. {cited}", rule.condition)
+    return Check(check_id, Status.PASS, cited)
