@@ -1,0 +1,92 @@
+"""Open serial receivers that print a line for each burst, amid other chatter."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+from eltbridge.bench.devices import Burst, DriverInfo, Tester, Window
+from eltbridge.bench.spec import DeviceSpec
+from eltbridge.message.errors import InputError
+from eltbridge_protocols.lines import LineReader
+from eltbridge_protocols.receivers import rp2040_frame, sarsatjrx_frame
+
+from .port import Port
+from .serial_port import SERIAL_OPTIONS, SerialDevice
+
+_DRAIN_LIMIT_S = 1.0
+_RP2040_BOOTLOADER_BAUD = 1200
+
+
+def drain(port: Port) -> None:
+    """Throw away what has arrived. A device that never pauses is given up on, not waited for."""
+    give_up = time.monotonic() + _DRAIN_LIMIT_S
+    while port.read() and time.monotonic() < give_up:
+        pass
+
+
+class LineReceiver(SerialDevice, Tester, ABC):
+    chatter_advice: str
+
+    def __init__(self, spec: DeviceSpec) -> None:
+        super().__init__(spec)
+        self._lines = LineReader()
+        self._bytes_seen = 0
+
+    @abstractmethod
+    def frame_in(self, line: str) -> str | None: ...
+
+    def bursts(self, window: Window) -> Iterator[Burst]:
+        while window.is_open():
+            data = self.port.read()
+            self._bytes_seen += len(data)
+            for line in self._lines.feed(data):
+                if digits := self.frame_in(line):
+                    yield Burst(digits, time_s=window.elapsed())
+
+    def discard_pending(self) -> None:
+        drain(self.port)
+        self._lines = LineReader()
+
+    def silence_advice(self) -> str:
+        if not self._bytes_seen:
+            return f"{self.spec} sent nothing at all. Check its port, cable and power. {self.chatter_advice}"
+        return f"{self.spec} sent {self._bytes_seen} bytes but no whole frame line. {self.chatter_advice}"
+
+
+class SarsatJrx(LineReceiver):
+    info = DriverInfo(
+        summary="SarsatJRX ESP32 receiver (its demo and stored frames look like received ones)",
+        wire_source="source code of fredzo/SarsatJRX 1.0.1",
+        example="sarsatjrx:/dev/ttyUSB0",
+        connection="serial",
+        options=SERIAL_OPTIONS,
+    )
+    dtr = False
+    chatter_advice = "Check that it is a SarsatJRX, and that its radio is on the beacon's channel."
+
+    def frame_in(self, line: str) -> str | None:
+        return sarsatjrx_frame(line)
+
+
+class Rp2040(LineReceiver):
+    info = DriverInfo(
+        summary="f4dvk RP2040 receiver on a Quansheng radio",
+        wire_source="source code of f4dvk/Sarsat_UV-K1-5_RP2040, commit 1f50291",
+        example="rp2040:COM5",
+        connection="serial",
+        options=SERIAL_OPTIONS,
+        usb_ids=((0x2E8A, 0x000A), (0x2E8A, 0x0009)),
+    )
+    tries = 3  # It decodes in separate windows, and loses a burst that straddles two.
+    chatter_advice = (
+        "It misses about one burst in three, so try again. Check that the radio is on the beacon's channel "
+        "and not in APRS or KISS mode."
+    )
+
+    def __init__(self, spec: DeviceSpec) -> None:
+        super().__init__(spec)
+        if self.baud == _RP2040_BOOTLOADER_BAUD:
+            raise InputError("At 1200 baud the RP2040 reboots into its bootloader. Leave baud= out.")
+
+    def frame_in(self, line: str) -> str | None:
+        return rp2040_frame(line)

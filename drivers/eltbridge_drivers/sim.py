@@ -1,0 +1,62 @@
+"""The simulator in this process, behind the real Bench Link driver."""
+
+import time
+
+from eltbridge.bench.devices import DriverInfo
+from eltbridge.bench.spec import DeviceSpec
+from eltbridge.message.errors import InputError
+
+from .link import WIRE_SOURCE, LinkDevice
+from .port import Port, lost
+from .simulator.beacon import FAULTS, SimulatedBeacon
+from .simulator.link_firmware import LinkFirmware
+from .simulator.wire import Responder, UnpluggedError
+
+_IDLE_S = 0.002
+
+
+class MemoryPort:
+    """A port with a simulated device at its other end."""
+
+    def __init__(self, respond: Responder) -> None:
+        self._respond = respond
+        self._arrived = b""
+
+    def read(self) -> bytes:
+        data, self._arrived = self._arrived, b""
+        if not data:
+            time.sleep(_IDLE_S)
+        return data
+
+    def write(self, data: bytes) -> None:
+        try:
+            self._arrived += self._respond(data)
+        except UnpluggedError as error:
+            raise lost("the simulator", "unplugged") from error
+
+    def close(self) -> None:
+        self._arrived = b""
+
+
+class SimulatedLink(LinkDevice):
+    info = DriverInfo(
+        summary="Simulated ELT, programmer and tester",
+        wire_source=WIRE_SOURCE,
+        example="sim",
+        options={
+            "fault": f"one of {', '.join(FAULTS)}",
+            "id": "the ID it starts with, instead of its US factory code",
+            "long": "on: user protocols send the long (user-location) message",
+        },
+    )
+    simulated = True
+    reply_wait_s = 0.01
+
+    def __init__(self, spec: DeviceSpec) -> None:
+        super().__init__(spec)
+        if spec.target:
+            raise InputError(f"sim takes options after a comma, not a colon: sim,{spec.target}")
+        self.beacon = SimulatedBeacon(spec.choice("fault", FAULTS), spec.options.get("id"), spec.switch("long"))
+
+    def connect(self) -> Port:
+        return MemoryPort(LinkFirmware(self.beacon).connect())

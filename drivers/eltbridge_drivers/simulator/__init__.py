@@ -1,0 +1,1 @@
+"""A simulated ELT and the devices around it. Nothing here ever transmits."""

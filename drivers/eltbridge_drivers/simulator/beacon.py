@@ -1,0 +1,61 @@
+"""The simulated ELT: its memory, its bursts and its faults."""
+
+from eltbridge.message.bch import BCH1, BCH2, FRAME_BITS
+from eltbridge.message.decoder import decode
+from eltbridge.message.encoder import burst_for_id, encode
+
+FAULTS = {
+    "stuck_bit": "One bit of memory does not take the write",
+    "write_ignored": "The write is acknowledged and not stored",
+    "dongle_overwrite": "Memory reads back right; the burst carries another aircraft's ID",
+    "alternating_id": "One self-test gives a right burst, then a wrong one",
+    "bad_bch1": "BCH-1 is wrong in every burst",
+    "bad_bch2": "BCH-2 is wrong in every long burst",
+    "no_burst": "The self-test sends nothing",
+    "unplug": "The link drops during the write",
+    "live_burst": "The burst has the normal frame sync",
+    "truncated": "A long self-test stops at bit 112",
+    "line_noise": "Some link frames are damaged or lost",
+    "cold_start": "The first self-test sends nothing",
+}
+FACTORY_ID = encode(protocol="serial_user_elt_serial", country=366, serial=10001, tac=112).hex_id
+
+# Bits 44 to 58 are part of the identity in every protocol.
+_IDENTITY_BITS = 0x7FFF << 85 - 58
+
+
+class SimulatedBeacon:
+    def __init__(self, fault: str = "", hex_id: str | None = None, long: bool = False) -> None:
+        self.fault, self.long = fault, long
+        self.hex_id = decode(hex_id).hex_id if hex_id else FACTORY_ID
+        self.self_tests = 0
+
+    def store(self, hex_id: str) -> None:
+        if self.fault == "write_ignored":
+            return
+        wanted = int(hex_id, 16)
+        if self.fault == "stuck_bit":
+            changing = wanted ^ int(self.hex_id, 16)
+            changing = changing & _IDENTITY_BITS or changing
+            wanted ^= changing & -changing
+        self.hex_id = f"{wanted:0{len(hex_id)}X}"
+
+    def self_test(self) -> list[str]:
+        """The bursts that one self-test sends."""
+        self.self_tests += 1
+        if self.fault == "no_burst" or (self.fault == "cold_start" and self.self_tests == 1):
+            return []
+        ids = {"dongle_overwrite": [self._stranger()], "alternating_id": [self.hex_id, self._stranger()]}
+        return [self._burst(hex_id) for hex_id in ids.get(self.fault, [self.hex_id])]
+
+    def _stranger(self) -> str:
+        return next(other for mark in ("4X-ABC", "4X-ABD") if (other := encode(tail=mark).hex_id) != self.hex_id)
+
+    def _burst(self, hex_id: str) -> str:
+        digits = burst_for_id(hex_id, long=self.long, live=self.fault == "live_burst")
+        if self.fault == "truncated":
+            return digits[:28]
+        if code := {"bad_bch1": BCH1, "bad_bch2": BCH2}.get(self.fault):
+            frame = int(digits.ljust(36, "0"), 16) ^ 1 << FRAME_BITS - code.last
+            return f"{frame:036X}"[: len(digits)]
+        return digits
