@@ -1,0 +1,46 @@
+"""Decoding speed, start-up time, a whole simulated job, and memory on a long file."""
+
+import random
+import sys
+import time
+
+from harness import ELTBRIDGE, median_seconds, peak_megabytes, report, scratch
+
+import eltbridge
+from eltbridge.message.encoder import burst_for_id
+from eltbridge.message.position import Position
+
+
+def distinct_messages(count: int) -> list[str]:
+    """Long messages with random IDs, so of every protocol, and random positions."""
+    chance = random.Random(406)
+    return [
+        burst_for_id(
+            eltbridge.decode(f"{chance.getrandbits(60):015X}").hex_id,
+            long=True,
+            position=Position(chance.uniform(-90, 90), chance.uniform(-180, 180)),
+        )
+        for _ in range(count)
+    ]
+
+
+def main() -> None:
+    messages = distinct_messages(50_000)
+    start = time.perf_counter()
+    for message in messages:
+        eltbridge.decode(message).to_dict()
+    report("decode(...).to_dict()", f"{len(messages) / (time.perf_counter() - start):,.0f} /s", "35,000 or more")
+
+    with scratch() as folder:
+        baseline = median_seconds(sys.executable, "-c", "import click", runs=21)
+        one = median_seconds(ELTBRIDGE, "decode", "B58642B7626B2F1", runs=21)
+        report("decode of one ID, against `import click`", f"{one * 1000:.0f} ms, {one / baseline:.1f} times", "3")
+        job = ("program", "--expect", "3586E70A84FFBFF", "--programmer", "sim", "--tester", "sim", "--yes")
+        report("simulated job with its PDF", f"{median_seconds(ELTBRIDGE, *job, runs=7):.2f} s", "2 s")
+        (folder / "million.txt").write_text("".join(f"{message}\n" for message in messages) * 20)
+        memory = peak_megabytes(ELTBRIDGE, "decode", "--file", "million.txt", "--json")
+        report("decode --file of a million lines", f"{memory:.0f} MB", "100 MB")
+
+
+if __name__ == "__main__":
+    main()

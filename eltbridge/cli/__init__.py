@@ -1,0 +1,70 @@
+"""The command line: a thin face on the procedure. Each command's module loads only when it is used."""
+
+import io
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from ..message.errors import EltbridgeError, InputError
+from ..version import __version__
+from .output import EXIT_INCOMPLETE, EXIT_REFUSED, say
+
+_COMMANDS = {
+    "program": "job_commands",
+    "verify": "job_commands",
+    "listen": "listen_command",
+    "encode": "encode_command",
+    "decode": "decode_command",
+    "devices": "devices_command",
+}
+
+
+def _added_commands() -> Any:
+    """Commands that belong to drivers, such as `simulate`."""
+    from importlib.metadata import entry_points
+
+    return entry_points(group="eltbridge.commands")
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [*_COMMANDS, *sorted(_added_commands().names - _COMMANDS.keys())]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        command: click.Command | None = None
+        if cmd_name in _COMMANDS:
+            command = getattr(import_module(f"{__name__}.{_COMMANDS[cmd_name]}"), cmd_name)
+        elif cmd_name in _added_commands().names:
+            command = _added_commands()[cmd_name].load()
+        return command
+
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):  # Many Windows consoles are not UTF-8.
+                stream.reconfigure(errors="replace")
+        return super().main(*args, **kwargs)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except EltbridgeError as error:
+            say(f"Error: {error}")
+            ctx.exit(EXIT_REFUSED if isinstance(error, InputError) else EXIT_INCOMPLETE)
+        except KeyboardInterrupt:  # click's own status for this is 1, which here means FAIL.
+            say("Stopped.")
+            ctx.exit(EXIT_INCOMPLETE)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="eltbridge")
+def main() -> None:
+    """Code a 406 MHz aircraft ELT, verify its burst and print the evidence.
+
+    \b
+    Try it on the simulator:
+      eltbridge program --expect B58642B7626B2F1 --programmer sim --tester sim
+
+    Exit status: 0 done or PASS, 1 FAIL, 2 input refused, 3 INCOMPLETE.
+    """

@@ -1,0 +1,57 @@
+"""`eltbridge decode`."""
+
+from collections.abc import Iterator
+
+import click
+
+from ..files.hexlines import Found, read_list, try_decode
+from ..files.text import open_binary, read_lines
+from ..message.errors import InputError
+from .output import EXIT_REFUSED, json_option, say, show, show_json
+from .render import show_message
+
+
+@click.command()
+@click.argument("codes", nargs=-1, metavar="HEX...")
+@click.option("--file", "path", metavar="FILE", help="Decode each code in a text file; - is standard input.")
+@json_option
+@click.pass_context
+def decode(context: click.Context, codes: tuple[str, ...], path: str | None, as_json: bool) -> None:
+    """Decode beacon IDs and messages."""
+    if bool(codes) == (path is not None):
+        raise InputError("Give hex codes, or --file with a file of them.")
+    count = refused = 0
+    for found in _from_arguments(codes) if path is None else _from_file(path):
+        count += 1
+        if found.message is None:
+            refused += 1
+            _report_refusal(found, as_json)
+        elif as_json:
+            show_json(found.message.values)
+        else:
+            if count > 1:
+                show()
+            show_message(found.message, table=path is None)
+    if not count:
+        raise InputError(f"{path} holds no beacon code. Give one ID or message on each line.")
+    if refused:
+        context.exit(EXIT_REFUSED)
+
+
+def _from_arguments(codes: tuple[str, ...]) -> list[Found]:
+    """A code pasted in its groups of five arrives as several arguments."""
+    if len(codes) > 1 and all(len(code) <= 6 for code in codes) and (whole := try_decode(" ".join(codes))).message:
+        return [whole]
+    return [try_decode(code) for code in codes]
+
+
+def _from_file(path: str) -> Iterator[Found]:
+    with open_binary(path) as stream:
+        yield from read_list(read_lines(stream, path))
+
+
+def _report_refusal(found: Found, as_json: bool) -> None:
+    line = {"line": found.line_number} if found.line_number else {}
+    if as_json:
+        show_json({"input": found.text, "error": found.error, **line})
+    say(f"Error: {f'line {found.line_number}: ' if line else ''}{found.error}")

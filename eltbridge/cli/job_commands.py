@@ -1,0 +1,91 @@
+"""`eltbridge program` and `eltbridge verify`."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from .. import jobs
+from ..bench.job import DEFAULT_TIMEOUT_S, KINDS, assigned_id
+from ..bench.record import Record, Verdict
+from ..evidence.saving import EvidenceError
+from ..message.errors import InputError
+from .options import identity_options, take_identity, together
+from .output import EXIT_FAIL, EXIT_INCOMPLETE, EXIT_REFUSED, json_option, say, show_json
+from .render_record import show_record
+from .terminal import TerminalOperator
+
+tester_option = click.option("--tester", metavar="DEVICE", required=True, help="What hears the burst.")
+timeout_option = click.option(
+    "--timeout",
+    type=float,
+    default=DEFAULT_TIMEOUT_S,
+    show_default=True,
+    metavar="S",
+    help="Seconds to listen.",
+)
+_job_options = together(
+    click.option("--expect", metavar="HEX", help="The code that the authority assigned."),
+    tester_option,
+    click.option("--report", metavar="FILE.pdf", help="Where the printout goes.  [default: a new name, here]"),
+    click.option("--overwrite", is_flag=True, help="Replace a printout of that name."),
+    json_option,
+    timeout_option,
+    click.option("--authority", metavar="CODE|none", help="Whose rules apply.  [default: the ID's country's]"),
+    click.option("--technician", metavar="NAME", help="Who does the job."),
+    click.option("--aircraft", metavar="MARK", help="The aircraft's mark, where the ID does not hold it."),
+    click.option("--elt-model", metavar="TEXT", help="The ELT's maker and model."),
+    click.option("--elt-serial", metavar="TEXT", help="The serial number on the ELT's label."),
+    click.option("--kind", type=click.Choice(KINDS), help="Whether the ELT is fixed or portable."),
+    click.option("--position-source/--no-position-source", default=None, help="Whether it has GPS or an FMS feed."),
+    click.option("--dongle/--no-dongle", default=None, help="Whether a dongle or address straps are fitted."),
+    click.option("--installed", is_flag=True, help="The ELT is in the aircraft, not on the bench."),
+    click.option("--short-self-test", is_flag=True, help="State that this model's self-test stops at bit 112."),
+    identity_options,
+)
+
+
+@click.command()
+@click.option("--programmer", metavar="DEVICE", required=True, help="What writes the ID.")
+@click.option("--yes", "-y", is_flag=True, help="Write without asking.")
+@_job_options
+def program(yes: bool, **options: Any) -> None:
+    """Write the assigned ID, verify the burst and print the evidence."""
+    operator = TerminalOperator(options["timeout"], yes)
+    if not (yes or operator.present):
+        raise InputError("There is no terminal to confirm the write. Add --yes to write without asking.")
+    _run(jobs.program, operator, options)
+
+
+@click.command()
+@_job_options
+def verify(**options: Any) -> None:
+    """Verify a beacon's burst and print the evidence; write nothing."""
+    _run(jobs.verify, TerminalOperator(options["timeout"]), options)
+
+
+def _run(job: Callable[..., Record], operator: TerminalOperator, options: dict[str, Any]) -> None:
+    as_json = options.pop("as_json")
+    assigned = assigned_id(options.pop("expect"), take_identity(options))
+    given = {key: value for key, value in options.items() if value is not None}
+    unsaved = None
+    try:
+        record = job(assigned, operator=operator, **given)
+    except EvidenceError as error:
+        record, unsaved = error.record, error
+    if as_json:
+        show_json(record.to_dict())
+        say(". ".join([*record.marks, f"{record.verdict}: {record.headline}"]))
+    else:
+        show_record(record)
+    if unsaved:
+        say(f"Error: {unsaved}", fg="red", bold=True)
+    click.get_current_context().exit(_exit_status(record, saved=unsaved is None))
+
+
+def _exit_status(record: Record, saved: bool) -> int:
+    if record.verdict is Verdict.FAIL:
+        return EXIT_FAIL
+    if record.stop and record.stop.kind == "input":
+        return EXIT_REFUSED
+    return 0 if record.verdict is Verdict.PASS and saved else EXIT_INCOMPLETE

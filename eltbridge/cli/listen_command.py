@@ -1,0 +1,71 @@
+"""`eltbridge listen`."""
+
+import contextlib
+import sys
+from itertools import islice
+from typing import Any
+
+import click
+
+from ..bench import procedure
+from ..bench.devices import Window
+from ..bench.grading import Graded
+from ..bench.job import checked_timeout
+from ..bench.record import ORIGIN_MARKS, SIMULATION_MARK
+from ..bench.registry import Bench
+from ..message.decoder import payload
+from .job_commands import tester_option, timeout_option
+from .output import EXIT_INCOMPLETE, json_option, say, show, show_json
+from .render import show_message
+from .terminal import TerminalOperator
+
+
+@click.command()
+@tester_option
+@click.option("--count", type=click.IntRange(1), metavar="N", help="Stop after this many bursts.")
+@timeout_option
+@json_option
+@click.pass_context
+def listen(context: click.Context, tester: str, count: int | None, timeout: float, as_json: bool) -> None:
+    """Show the bursts that a tester hears."""
+    operator = TerminalOperator(checked_timeout(timeout))
+    bench = Bench({"tester": tester})
+    total = 0
+    with contextlib.closing(bench), contextlib.suppress(KeyboardInterrupt):
+        bench.open()
+        # Listening never starts a real beacon's self-test, but a simulated one has no switch to press.
+        if bench.simulated and bench.self_test_trigger:
+            bench.self_test_trigger.self_test()
+        elif bench.tester.live:
+            say(f"Listening for {timeout:g} s; Ctrl-C stops.")
+        for heard in islice(procedure.hear(bench, Window(timeout, operator)), count):
+            total += 1
+            _show_burst(bench, heard, as_json)
+    if not total:
+        say(f"No burst found. {bench.tester.silence_advice()}")
+        context.exit(EXIT_INCOMPLETE)
+
+
+def _show_burst(bench: Bench, heard: Graded, as_json: bool) -> None:
+    if as_json:
+        show_json(_as_json(bench, heard))
+        sys.stdout.flush()
+        return
+    marks = (SIMULATION_MARK if bench.simulated else "", ORIGIN_MARKS.get(bench.tester.origin, ""))
+    when = "" if heard.burst.time_s is None else f" at {heard.burst.time_s:.3f} s"
+    show(". ".join(filter(None, (f"Burst{when}", *marks))), bold=True)
+    show_message(heard.message, table=False)
+    show()
+
+
+def _as_json(bench: Bench, heard: Graded) -> dict[str, Any]:
+    values = heard.message.values
+    return {
+        **values,
+        "message": payload(heard.message),
+        "corrected_bits": len(values.get("corrected", {}).get("flipped_bits", ())),
+        "time_s": heard.burst.time_s,
+        "measurements": {},
+        "simulated": bench.simulated,
+        "origin": bench.tester.origin,
+    }

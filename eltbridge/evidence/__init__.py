@@ -1,0 +1,1 @@
+"""The printout and the files beside it, all made from the Record."""

@@ -1,0 +1,234 @@
+"""The printout: one A4 page that renders a Record and decides nothing."""
+
+from datetime import UTC
+
+from ..bench.record import SIMULATION_MARK, Record, Verdict
+from ..message.decoder import decode
+from ..message.hextext import grouped
+from ..message.message import Message
+from ..rules.check import Check
+from .sheet import HEADING_HEIGHT, LEFT, RIGHT, SMALLEST_POINTS, WIDTH, Box, Sheet
+from .words import check_title
+
+TITLE = "ELT 406 coding: printout from coder/tester"
+_MEANINGS = {
+    Verdict.PASS: "The beacon transmits the assigned code.",
+    Verdict.FAIL: "Not proof of coding: a check failed.",
+    Verdict.INCOMPLETE: "Not proof of coding: the proof is missing.",
+}
+_UNTRIED = " Driver not yet tried on real hardware."
+_CHECK_COLUMNS = (37, 2, 27, 2)
+_QR_SIZE = 23.0
+_SIGNATURES_TOP = 270.0
+
+
+def render(record: Record) -> bytes:
+    title = f"{record.verdict} {record.expected_id}"
+    sheet = Sheet(title, record.finished_at, record.language, SIMULATION_MARK if record.simulated else "")
+    shown = None if record.shown_burst is None else decode(record.bursts[record.shown_burst].hex)
+    y = _header(sheet, record)
+    y = _verdict(sheet, record, y)
+    y = _ids(sheet, record, y + 2)
+    y = _particulars(sheet, record, y + 1.5)
+    y = _message(sheet, record, shown, y + 1.5)
+    _checks(sheet, record, y + 1.5)
+    _signatures(sheet)
+    _footer(sheet, record)
+    return sheet.to_bytes()
+
+
+def _header(sheet: Sheet, record: Record) -> float:
+    width = WIDTH - _QR_SIZE - 4
+    sheet.text(Box(LEFT, 10, width, 8), TITLE, 15, bold=True)
+    sheet.text(Box(LEFT, 17.5, width, 7), sheet.hebrew(TITLE), 13, bold=True, align="R")
+    sheet.text(Box(LEFT, 26, width, 6), f"Record {record.id}", 8)
+    words = [*record.marks, record.verdict, *record.conditions, f"assigned {record.expected_id}"]
+    words += [f"received {record.received_id or 'none'}", f"record {record.id}"]
+    sheet.qr_code(Box(RIGHT - _QR_SIZE, 10, _QR_SIZE, _QR_SIZE), "\n".join(words))
+    return 35.5
+
+
+def _verdict(sheet: Sheet, record: Record, y: float) -> float:
+    """The three verdicts differ in shape, not in colour."""
+    verdict = record.verdict
+    badge, words = Box(LEFT, y, WIDTH, 18).columns(52)
+    failed = verdict is Verdict.FAIL
+    sheet.frame(badge, 0.9, filled=failed, dashed=verdict is Verdict.INCOMPLETE)
+    english, hebrew = badge.inset(2, 1).rows(10.5 if sheet.bilingual else 16)
+    sheet.text(english, verdict, 19 if verdict is Verdict.INCOMPLETE else 25, bold=True, align="C", white=failed)
+    sheet.text(hebrew, sheet.hebrew(verdict), 13, bold=True, align="C", white=failed)
+    lead, meaning = Box(words.x + 4, y, words.w - 4, words.h).rows(13)
+    sheet.text(lead, record.headline, 10.5, bold=True)
+    sheet.label(meaning, _MEANINGS[verdict], 9)
+
+    y += 19.2
+    alarms = ["A live distress burst was heard"] if record.live_burst else []
+    for banner in (*record.marks, *alarms, *record.conditions):
+        box = Box(LEFT, y, WIDTH, 4.8)
+        loud = banner in (SIMULATION_MARK, *alarms)
+        sheet.frame(box, filled=loud)
+        sheet.label(box.inset(2), banner, 8.5, bold=True, white=loud)
+        y += 5.4
+    return y - 0.6
+
+
+def _ids(sheet: Sheet, record: Record, y: float) -> float:
+    left, _, right = Box(LEFT, y, WIDTH, 18).columns(WIDTH / 2 - 1.5, 3)
+    for box, label, hex_id in (
+        (left, "Assigned ID", record.expected_id),
+        (right, "Received ID", record.received_id),
+    ):
+        sheet.frame(box)
+        title, code, meaning = box.inset(2, 0.6).rows(4, 8.6)
+        sheet.label(title, label, 8, bold=True)
+        if hex_id is None:
+            sheet.text(code, "none", 14)
+            continue
+        message = decode(hex_id)
+        digits, checksum = code.columns(code.w - 17)
+        size = 18 if len(hex_id) == 15 else 11.5
+        sheet.text(digits, grouped(hex_id), size, bold=True, mono=True)
+        step = sheet.width("0", size, mono=True)
+        for place, (ours, theirs) in enumerate(zip(grouped(hex_id), grouped(record.expected_id), strict=False)):
+            if ours != theirs:
+                sheet.line(digits.x + place * step + 0.3, digits.y + 7.5, step - 0.6, 0.8)
+        if message.checksum:
+            caption, value = checksum.rows(3.6)
+            sheet.text(caption, "checksum", 6.5, align="R")
+            sheet.text(value, message.checksum, 11, bold=True, mono=True, align="R")
+        sheet.text(meaning, message.summary[0].upper() + message.summary[1:], 7.5)
+    return y + 18
+
+
+def _particulars(sheet: Sheet, record: Record, y: float) -> float:
+    details, when = record.details, record.finished_at
+    yes_no = {True: "yes", False: "no", None: ""}
+    elt = (
+        ("", details.elt_model),
+        ("S/N ", details.elt_serial),
+        ("", details.kind),
+        ("position source: ", yes_no[details.position_source]),
+        ("dongle: ", yes_no[details.dongle]),
+    )
+    place = "Installed in the aircraft" if details.installed else "On the bench"
+    cells = [
+        ("Aircraft", details.aircraft),
+        ("ELT", ", ".join(f"{word}{value}" for word, value in elt if value)),
+        ("Technician", details.technician),
+        ("Time", f"{when.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC; local {when:%Y-%m-%d %H:%M} ({when:%z})"),
+        ("Tested", place),
+        ("Authority", record.authority_name or "no national rules applied"),
+    ]
+    for number, (label, value) in enumerate(cells):
+        box = Box(LEFT + number % 2 * (WIDTH / 2 + 1.5), y + number // 2 * 5.4, WIDTH / 2 - 1.5, 5.4)
+        _particular(sheet, box, label, value, translate=label == "Tested")
+    y += (len(cells) + 1) // 2 * 5.4
+
+    previous = grouped(record.previous_id) if record.previous_id else "not read"
+    rows = [("Previous ID", f"{previous}. {record.beacon_state}")] if record.action == "program" else []
+    for device in record.devices:
+        tried = "" if device.met_hardware or device.simulated or device.origin != "measured" else _UNTRIED
+        rows.append((device.role.replace("_", " ").capitalize(), f"{device.description} [{device.device}].{tried}"))
+    for label, value in rows:
+        _particular(sheet, Box(LEFT, y, WIDTH, 5.2), label, value, size=7.5)
+        y += 5.2
+    return y
+
+
+def _particular(sheet: Sheet, box: Box, label: str, value: str, size: float = 8.5, translate: bool = False) -> None:
+    name, _, content = box.columns(30, 2)
+    sheet.label(name, label, 6.8)
+    if translate:
+        sheet.label(content, value, size)
+    else:
+        sheet.text(content, value, size)
+    sheet.line(box.x, box.y + box.h, box.w)
+
+
+def _message(sheet: Sheet, record: Record, shown: Message | None, top: float) -> float:
+    table_width = 132.0
+    title = "Decoded message" if shown else "Assigned ID, decoded (nothing was received)"
+    y = sheet.heading(top, title, w=table_width)
+    if shown and shown.id_damaged:
+        sheet.text(Box(LEFT, y, table_width, 3.6), "BCH-1 is wrong: these values cannot be trusted.", 7.5, bold=True)
+        y += 3.6
+    rows = (shown or decode(record.expected_id)).rows()
+    step = min(3.5, 56 / len(rows))
+    for row in rows:
+        span, label, bits, meaning = Box(LEFT, y, table_width, step).columns(11, 31, 52)
+        sheet.text(span, row.span, 6.8)
+        sheet.text(label, row.label, 6.8)
+        sheet.text(bits, row.bits, 6.8 if len(row.bits) < 35 else 5.6, mono=True, bold=True)
+        sheet.text(meaning, row.meaning, 6.8)
+        y += step
+        sheet.line(LEFT, y, table_width)
+    return max(y, _burst(sheet, record, shown, Box(LEFT + table_width + 4, top, WIDTH - table_width - 4, 0)))
+
+
+def _burst(sheet: Sheet, record: Record, shown: Message | None, column: Box) -> float:
+    y = sheet.heading(column.y, "Burst as received", column.x, column.w)
+
+    def next_box(height: float) -> Box:
+        nonlocal y
+        y += height
+        return Box(column.x, y - height, column.w, height)
+
+    if not shown or not shown.codes:
+        sheet.text(next_box(7), "This tester showed only the ID." if shown else "None that counts as evidence.", 7.5)
+        return y
+    sheet.text(next_box(7.5 if len(shown.hex) <= 36 else 11), grouped(shown.hex), 9, bold=True, mono=True)
+    sync = {"self_test": "self-test", "normal": "LIVE", "invalid": "invalid"}.get(shown.frame_sync or "", "not shown")
+    number = (record.shown_burst or 0) + 1
+    sheet.text(next_box(3.6), f"Burst {number} of {len(record.bursts)}; frame sync: {sync}", 7)
+    if shown.position:
+        sheet.text(next_box(3.6), f"Position {shown.position}", 7)
+    for result in shown.bch_results():
+        agreement = "equal" if result.received == result.computed else "DIFFERENT"
+        sheet.text(next_box(4.6), f"{result.name}: {agreement}", 7.5, bold=True)
+        for word, bits in (("received", result.received), ("computed", result.computed)):
+            name, _, value = next_box(3.2 if len(bits) < 30 else 5.2).columns(18, 1)
+            sheet.label(name, word, 6.3)
+            sheet.text(value, bits, 6.9, mono=True, bold=True)
+    return y
+
+
+def _checks(sheet: Sheet, record: Record, top: float) -> None:
+    """All in one type size, the largest at which they fit above the signatures."""
+    rules = [check for check in record.checks if check.id.startswith("rule.")]
+    others = [check for check in record.checks if not check.id.startswith(("rule.", "rf."))]
+    notes = " ".join(record.notes)
+    texts = [(check.detail, WIDTH - sum(_CHECK_COLUMNS)) for check in (*others, *rules)] + [(notes, WIDTH)]
+    room, size = _SIGNATURES_TOP - top - 2 * HEADING_HEIGHT - 1, 7.8
+    while sum(heights := [sheet.height(text, width, size) + 0.7 for text, width in texts]) > room:
+        if size <= SMALLEST_POINTS:
+            heights = [height * room / sum(heights) for height in heights]
+            break
+        size = max(SMALLEST_POINTS, size - 0.2)
+    y = top - 1
+    for title, checks in (("Checks", others), ("Rules, applied to the assigned code", rules)):
+        y = sheet.heading(y + 1, title)
+        for check in checks:
+            box = Box(LEFT, y, WIDTH, heights.pop(0))
+            _check(sheet, check, box, size)
+            y += box.h
+    sheet.text(Box(LEFT, y + 0.5, WIDTH, heights[0]), notes, size)
+
+
+def _check(sheet: Sheet, check: Check, box: Box, size: float) -> None:
+    title, _, status, _, detail = box.columns(*_CHECK_COLUMNS)
+    sheet.label(title, check_title(check.id), min(size, 7))
+    sheet.status(status, check.status, min(size, 7))
+    sheet.text(detail, check.detail, size)
+    sheet.line(box.x, box.y + box.h, box.w)
+
+
+def _signatures(sheet: Sheet) -> None:
+    signature, _, date, _, stamp = Box(LEFT, _SIGNATURES_TOP + 11, WIDTH, 4).columns(68, 6, 40, 6)
+    for box, label in ((signature, "Signature"), (date, "Date"), (stamp, "Stamp")):
+        sheet.line(box.x, box.y, box.w, 0.25)
+        sheet.label(box, label, 7.5)
+
+
+def _footer(sheet: Sheet, record: Record) -> None:
+    text = f"{record.software}. Record {record.id}. Aircraft, ELT and technician are as stated by the technician."
+    sheet.text(Box(LEFT, 286, WIDTH, 3), text, 6)

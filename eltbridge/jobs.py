@@ -1,0 +1,81 @@
+"""A whole job, from the assigned code to the saved printout. Every face calls this."""
+
+import contextlib
+import signal
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from .bench import procedure
+from .bench.devices import Device
+from .bench.job import DEFAULT_TIMEOUT_S, Details, assigned_id, checked_timeout
+from .bench.observations import Observations
+from .bench.operator import Operator, Prompt
+from .bench.record import Record
+from .bench.registry import Bench
+from .evidence.saving import check_destination, save
+from .message.errors import InputError
+from .message.message import Message
+from .rules.authority import find_authority
+
+
+def program(expect: str | Message, *, programmer: str | Device, tester: str | Device, **options: Any) -> Record:
+    """Write the ID, verify the burst and save the printout. docs/python.md lists the options."""
+    if not programmer:
+        raise InputError("Name the programmer; `eltbridge devices` lists them.")
+    return _run(expect, programmer, tester, **options)
+
+
+def verify(expect: str | Message, *, tester: str | Device, **options: Any) -> Record:
+    """Verify the burst and save the printout; nothing is written. docs/python.md lists the options."""
+    return _run(expect, None, tester, **options)
+
+
+def _run(
+    expect: str | Message,
+    programmer: str | Device | None,
+    tester: str | Device,
+    /,
+    *,
+    report: str | Path | None = None,
+    overwrite: bool = False,
+    timeout: float = DEFAULT_TIMEOUT_S,
+    authority: str | None = None,
+    operator: Operator | None = None,
+    **stated: Any,
+) -> Record:
+    if not tester:
+        raise InputError("Name the tester; `eltbridge devices` lists them.")
+    assigned = assigned_id(expect)
+    operator = operator or Operator()
+    destination = None if report is None else Path(report)
+    seen = Observations(
+        assigned,
+        find_authority(authority, assigned.country),
+        Details(**stated).for_id(assigned),
+        Bench({"programmer": programmer, "tester": tester}),
+    )
+    check_destination(destination, overwrite)
+    with _terminate_as_interrupt():
+        record = procedure.run(seen, operator, checked_timeout(timeout))
+    with _handling(signal.SIG_IGN, signal.SIGINT):  # A second Ctrl-C must not cost the Record.
+        path = save(record, destination, overwrite)
+    operator.tell(Prompt("saved", f"Printout saved as {path}"))
+    return record
+
+
+def _terminate_as_interrupt() -> contextlib.AbstractContextManager[None]:
+    """A closed terminal or a kill leaves a Record too."""
+    names = ("SIGTERM", "SIGHUP", "SIGBREAK")
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    return _handling(signal.default_int_handler, *(n for n in numbers if signal.getsignal(n) == signal.SIG_DFL))
+
+
+@contextlib.contextmanager
+def _handling(handler: Any, *numbers: int) -> Iterator[None]:
+    with contextlib.ExitStack() as restore:
+        if threading.current_thread() is threading.main_thread():
+            for number in numbers:
+                restore.callback(signal.signal, number, signal.signal(number, handler))
+        yield

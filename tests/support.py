@@ -1,0 +1,136 @@
+"""What many tests share."""
+
+import contextlib
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pypdf
+import pytest
+from click.testing import CliRunner
+
+from eltbridge import Burst, DeviceSpec, DriverInfo, Operator, Tester
+from eltbridge.bench import procedure
+from eltbridge.bench.job import Details, assigned_id
+from eltbridge.bench.observations import Observations
+from eltbridge.bench.registry import Bench
+from eltbridge.cli import main
+from eltbridge.rules.authority import find_authority
+
+ROOT = Path(__file__).resolve().parent.parent
+ELTBRIDGE = [sys.executable, "-m", "eltbridge"]
+
+# The three examples of CAAI's pamphlet, and self-tests that carry them.
+BY_ADDRESS, BY_MARK, BY_OPERATOR = PAMPHLET = ("3586E70A84FFBFF", "B58642B7626B2F1", "B58CB8E29D80001")
+LONG_BURST = "FFFED09AC37385427FDFF9734F3783E0F66C"
+SHORT_BURST = "FFFED05AC3215BB135978EF6CED0"
+
+needs_pty = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
+
+
+def shared(name):
+    path = ROOT.parent / "shared" / name
+    if not path.exists():
+        pytest.skip(f"the public data in ../shared/{name} is not beside the project")
+    return path
+
+
+def cli(*args, stdin=None):
+    return CliRunner().invoke(main, [str(arg) for arg in args], input=stdin, catch_exceptions=False)
+
+
+def json_lines(result):
+    return [json.loads(line) for line in result.stdout.splitlines()]
+
+
+def flip(digits, *bits):
+    """Flip bits of a message that starts at bit 1."""
+    return f"{int(digits, 16) ^ sum(1 << len(digits) * 4 - bit for bit in bits):0{len(digits)}X}"
+
+
+def live(burst):
+    return "FFFE2F" + burst[6:]
+
+
+def pdf_text(path):
+    return "\n".join(page.extract_text() for page in pypdf.PdfReader(path).pages)
+
+
+def status(record, check_id):
+    return record.check(check_id).status
+
+
+class Script(Operator):
+    """Keeps what it is told, gives prepared answers, and acts on prompts by their topic."""
+
+    def __init__(self, answers=(), agree=True, **actions):
+        self.answers, self.agree, self.actions = list(answers), agree, actions
+        self.prompts, self.alarms, self.steps = [], [], []
+
+    def step(self, name):
+        self.steps.append(name)
+        self.actions.get(f"at_{name}", lambda: None)()
+
+    def tell(self, prompt):
+        self.prompts.append(prompt)
+        self.actions.get(prompt.topic, lambda: None)()
+
+    def alarm(self, prompt):
+        self.alarms.append(prompt)
+
+    def confirm_write(self, prompt):
+        self.tell(prompt)
+        return self.agree
+
+    def ask(self, prompt):
+        self.tell(prompt)
+        return self.answers.pop(0) if self.answers else None
+
+    def told(self, topic):
+        return [prompt for prompt in self.prompts if prompt.topic == topic]
+
+
+class Heard(Tester):
+    info = DriverInfo("Prepared bursts", "none", "heard")
+    tries = 1
+
+    def __init__(self, *bursts, end_known=False):
+        super().__init__(DeviceSpec("heard"))
+        self.prepared = [Burst(burst, end_known) if isinstance(burst, str) else burst for burst in bursts]
+
+    def bursts(self, window):
+        return iter(self.prepared)
+
+
+def run(expect, tester, programmer=None, operator=None, timeout=1, authority=None, roles=None, **stated):
+    """The procedure alone, without the time that a printout takes."""
+    assigned = assigned_id(expect)
+    bench = Bench({"programmer": programmer, "tester": tester, **(roles or {})})
+    seen = Observations(assigned, find_authority(authority, assigned.country), Details(**stated), bench)
+    return procedure.run(seen, operator or Operator(), timeout)
+
+
+def judge(expect, *bursts, end_known=False, **options):
+    return run(expect, Heard(*bursts, end_known=end_known), **options)
+
+
+@contextlib.contextmanager
+def pseudo_terminal():
+    """The device's end as a file, and the name of the host's end."""
+    import tty
+
+    near, far = os.openpty()
+    tty.setraw(far)
+    with os.fdopen(near, "r+b", buffering=0) as device, os.fdopen(far, "rb"):
+        yield device, os.ttyname(far)
+
+
+@contextlib.contextmanager
+def started(*args, **options):
+    with subprocess.Popen([*ELTBRIDGE, *map(str, args)], stdout=subprocess.PIPE, text=True, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()

@@ -1,0 +1,107 @@
+"""Every registered driver that uses a port, against every way in which a port can be bad."""
+
+import contextlib
+import errno
+import os
+import random
+import threading
+
+import pytest
+import serial
+
+from eltbridge.bench.registry import driver_names, load_driver, roles_of
+from eltbridge_drivers.simulator.wire import UnpluggedError
+from support import BY_MARK, SHORT_BURST, needs_pty, pseudo_terminal, run
+from usb_backend import Backend
+
+ADVICE = {
+    "silent": "Check",
+    "babbling": "Check",
+    "short": "Check",
+    "vanishing": "was lost",
+    "busy": "in use",
+    "absent": "There is no",
+    "forbidden": "No permission",
+}
+SHORT_ANSWER = b"\x7e\x01\x81FF FE D0 5A"
+HANG_S = 30
+
+
+def chatter(fault):
+    return {"babbling": random.Random(1).randbytes(300), "short": SHORT_ANSWER}.get(fault, b"")
+
+
+@contextlib.contextmanager
+def bad_serial(fault, monkeypatch):
+    with pseudo_terminal() as (device, port), contextlib.ExitStack() as stack:
+        stop = threading.Event()
+        os.set_blocking(device.fileno(), False)
+
+        def talk():
+            while not stop.wait(0.01):
+                if device.read(4096) or fault == "babbling":
+                    device.write(chatter(fault))
+
+        if fault == "busy":
+            stack.enter_context(serial.Serial(port, exclusive=True))
+        elif fault == "forbidden":  # File modes do not stop root, so the refusal is made for it.
+            real_open = os.open
+
+            def refusing_open(path, *args, **kwargs):
+                if path == port:
+                    raise PermissionError(errno.EACCES, "Permission denied")
+                return real_open(path, *args, **kwargs)
+
+            monkeypatch.setattr(os, "open", refusing_open)
+        elif fault == "vanishing":
+            real_port_open = serial.Serial.open
+            monkeypatch.setattr(serial.Serial, "open", lambda self: (real_port_open(self), device.close()))
+        else:
+            thread = threading.Thread(target=talk)
+            thread.start()
+            stack.callback(thread.join)
+            stack.callback(stop.set)
+        yield port + "-absent" if fault == "absent" else port
+
+
+@contextlib.contextmanager
+def bad_usb(fault, monkeypatch):
+    def respond(_):
+        if fault == "vanishing":
+            raise UnpluggedError
+        return chatter(fault)
+
+    refusal = {"busy": errno.EBUSY, "forbidden": errno.EACCES}.get(fault)
+    backend = Backend(respond, devices=int(fault != "absent"), open_errno=refusal)
+    monkeypatch.setattr("eltbridge_drivers.usb_port.default_backend", lambda: backend)
+    yield "1209:0001"
+
+
+BAD_PORTS = {"serial": bad_serial, "usb": bad_usb}
+WIRED = [name for name in driver_names() if load_driver(name).info.connection]
+
+
+def test_no_driver_escapes_this_suite():
+    assert {load_driver(name).info.connection for name in WIRED} <= BAD_PORTS.keys()
+    assert set(driver_names()) - set(WIRED) == {"file", "hex", "sim"}
+
+
+@needs_pty
+@pytest.mark.parametrize("fault", ADVICE)
+@pytest.mark.parametrize("name", WIRED)
+def test_ends_in_time_with_advice(name, fault, monkeypatch):
+    driver = load_driver(name)
+    monkeypatch.setattr(driver, "reply_wait_s", 0.05, raising=False)
+    records = []
+    with BAD_PORTS[driver.info.connection](fault, monkeypatch) as target:
+        roles = {"tester": f"hex:{SHORT_BURST}", **dict.fromkeys(roles_of(driver), f"{name}:{target}")}
+        tester, programmer = roles.pop("tester"), roles.pop("programmer", None)
+        worker = threading.Thread(
+            target=lambda: records.append(run(BY_MARK, tester, programmer, timeout=0.2, roles=roles)), daemon=True
+        )
+        worker.start()
+        worker.join(HANG_S)
+    assert records, "the run hung or raised"
+    assert records[0].verdict == "INCOMPLETE"
+    assert ADVICE[fault] in records[0].headline
+    assert "Unexpected" not in records[0].headline

@@ -1,0 +1,153 @@
+"""Serial receivers, and text from other testers. Source of the transcripts: documents, not devices."""
+
+from pathlib import Path
+
+import pytest
+
+from eltbridge import InputError
+from eltbridge_protocols.lines import LineReader
+from eltbridge_protocols.receivers import rp2040_frame, sarsatjrx_frame
+from support import (
+    BY_ADDRESS,
+    BY_MARK,
+    LONG_BURST,
+    SHORT_BURST,
+    Script,
+    cli,
+    json_lines,
+    needs_pty,
+    pseudo_terminal,
+    run,
+)
+
+
+def spaced(digits):
+    return bytes.fromhex(digits).hex(" ").upper() + " "
+
+
+SARSATJRX = (
+    f"### Boot complete !\r\nNoise floor = 12\nFrame timeout !\r\n{spaced(SHORT_BURST + '5A5A1234')}\r\n"
+    f"Self-test 406\r\nISR(428) - Israel\r\n32°00'N\r\n{BY_MARK}\r\nhttps://example.org/decoded/{LONG_BURST[6:]}\r\n"
+    "Found    :001011001010101001001\r\n"
+)
+RP2040 = (
+    "\r\n=== SARSAT 406 MHz 1G decoder (RP2040) ===\r\n[slicer] no sync / no frame in this window\r\n"
+    "[burst]  peak=5200 rms=1400 (46% of floor) clip=0% adc[1400..2690] dc=2048 floorRMS=3000 -> decoding\r\n"
+    f"[slicer] 112 bits: {SHORT_BURST}\r\n[decode] BCH OK\r\n[decode] hexID={BY_MARK}  country=428 (Israel)\r\n"
+)
+
+
+@needs_pty
+@pytest.mark.parametrize(("name", "transcript"), [("sarsatjrx", SARSATJRX), ("rp2040", RP2040)])
+def test_receiver_amid_its_chatter(name, transcript):
+    with pseudo_terminal() as (device, port):
+        operator = Script(self_test=lambda: device.write(b"\xff\x00" + transcript.encode()))
+        record = run(BY_MARK, f"{name}:{port}", operator=operator)
+    assert (record.verdict, [burst.hex for burst in record.bursts]) == ("PASS", [SHORT_BURST])
+
+
+@needs_pty
+def test_what_a_receiver_heard_before_the_write_is_dropped():
+    with pseudo_terminal() as (device, port):
+        operator = Script(at_write=lambda: device.write(RP2040.encode()))
+        record = run(BY_MARK, f"rp2040:{port}", "sim,fault=no_burst", operator, timeout=0.2)
+    assert (record.verdict, record.bursts) == ("INCOMPLETE", ())
+
+
+def test_damaged_frame_lines_are_not_frames():
+    assert rp2040_frame(f"[slicer] 144 bits: {SHORT_BURST}") is None
+    assert sarsatjrx_frame(spaced(SHORT_BURST)) is None
+
+
+def test_the_end_of_an_overlong_line_is_not_a_line():
+    reader = LineReader()
+    assert reader.feed(b"x" * 10_000) + reader.feed(b"tail\nnext\n") == ["next"]
+
+
+def test_rp2040_is_never_sent_to_its_bootloader():
+    with pytest.raises(InputError, match="bootloader"):
+        run(BY_MARK, "rp2040:COM5,baud=1200")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        SARSATJRX,
+        RP2040,
+        SHORT_BURST,
+        f"CRC_1 OK\n\rContenu hexadécimal: \n\r{SHORT_BURST[6:].lower()}\r\nTrame de test...",
+        f"Hexadecimal content: {SHORT_BURST[6:].lower()}\nHex ID: LG-USR-00E3-00000000\n",
+        f'Report of 21/12/2026\n\nTime;Message;Power\n2026-12-21 12:00:01;"{SHORT_BURST}";37,1\n;;\n',
+        f"2026-12-21T12:00:01Z {spaced(SHORT_BURST)}",
+        f"12:00:01 {spaced(SHORT_BURST).strip().replace(' ', ':')}",
+        f"20261221120001 {SHORT_BURST}",
+        f"Frame: FFFED0 {SHORT_BURST[6:]}",
+        f"Expected message: {LONG_BURST}\nקוד: \u200f{SHORT_BURST}",
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1255"])
+def test_exports_as_they_are_saved(text, encoding):
+    Path("export, new.txt").write_bytes(text.encode(encoding, "replace"))
+    record = run(BY_MARK, "file:export, new.txt")
+    assert (record.verdict, len(record.bursts)) == ("PASS", 1)
+    assert "Entered by the operator" in record.marks[0]
+    assert "SHA-256" in record.devices[0].description
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        LONG_BURST[:-1],
+        f"{LONG_BURST[:28]} 83E0F66",
+        LONG_BURST.replace("0", "O"),
+        "ID: 3586E70A84FFBFG",
+        "ID: 3586E 70A84 FFBF",
+        "3.58671E+14",
+    ],
+)
+def test_one_malformed_code_refuses_the_file(line):
+    Path("export.txt").write_text(f"{SHORT_BURST}\n{line}\n")
+    with pytest.raises(InputError, match="line 2"):
+        run(BY_MARK, "file:export.txt")
+
+
+@pytest.mark.parametrize(
+    "screen",
+    ["Beacon ID = {}\nMessage Type = Test, Long\nCountry = 428 Israel", "Mesg#11 S'TEST OK\nID: {}\n406.0257 MHz PASS"],
+)
+def test_a_screen_with_only_the_id_is_incomplete(screen):
+    record = run(BY_ADDRESS, "hex", operator=Script([screen.format("3586E70A844008C")]))
+    assert (record.verdict, record.received_id) == ("INCOMPLETE", BY_ADDRESS)
+
+
+def test_a_message_with_a_space_in_it_is_read_whole():
+    record = run(BY_ADDRESS, "hex", operator=Script([f"Burst: {LONG_BURST[:28]} 12345678"]))
+    assert (record.verdict, len(record.bursts[0].hex)) == ("INCOMPLETE", 36)
+
+
+def test_a_typing_slip_is_asked_again():
+    operator = Script([SHORT_BURST.replace("0", "O"), SHORT_BURST])
+    assert run(BY_MARK, "hex", operator=operator).verdict == "PASS"
+    assert "letter O" in operator.told("enter_hex_again")[0].text
+
+
+def test_our_own_simulated_output_stays_simulated():
+    Path("heard.txt").write_text(cli("listen", "--tester", f"sim,id={BY_MARK}").stdout)
+    assert run(BY_MARK, "file:heard.txt").simulated
+
+
+def test_decode_file_keeps_order_and_goes_on_after_a_refusal():
+    Path("list.txt").write_text(f"Beacons in stock\n\n{BY_MARK}\nrubbish\n# a comment\n'{BY_ADDRESS}',\n")
+    result = cli("decode", "--file", "list.txt", "--json")
+    assert [line.get("hex_id", line.get("input")) for line in json_lines(result)] == [BY_MARK, "rubbish", BY_ADDRESS]
+    assert result.exit_code == 2
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [(b"", "no beacon code"), (b"%PDF-1.4", "a PDF"), (b"A" * 70_000, "line of over"), (b"hello", "not a hex digit")],
+)
+def test_decode_file_refuses_what_is_no_list(content, words):
+    result = cli("decode", "--file", "-", stdin=content)
+    assert result.exit_code == 2
+    assert words in result.stderr
