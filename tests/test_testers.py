@@ -151,3 +151,8 @@ def test_decode_file_refuses_what_is_no_list(content, words):
     result = cli("decode", "--file", "-", stdin=content)
     assert result.exit_code == 2
     assert words in result.stderr
+
+
+def test_colours_and_small_exponents_are_not_faults():
+    Path("log.txt").write_text(f"\x1b[32m{SHORT_BURST}\x1b[0m,3.71E+01\n")
+    assert run(BY_MARK, "file:log.txt").verdict == "PASS"

@@ -16,6 +16,7 @@ from ..message.message import Message
 _FEWEST_DIGITS = 13
 _CHECKSUM_DIGITS = 5
 _HEX = "[0-9A-FOI]"
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _ONLY_HEX = re.compile(r"[0-9A-F]+", re.IGNORECASE)
 _NOT_CODES = re.compile(
     r"https?://\S+|\b(?:ID|(?:DE)?CODED?)\b"
@@ -25,7 +26,7 @@ _NOT_CODES = re.compile(
     r"|\b(?:MD5|SHA-?\d+)\W+[0-9A-F]+",
     re.IGNORECASE,
 )
-_SPREADSHEET_NUMBER = re.compile(r"(?<![0-9A-Z])\d(?:[.,]\d+)?E\+\d\d+", re.IGNORECASE)
+_SPREADSHEET_NUMBER = re.compile(r"(?<![0-9A-Z])\d(?:[.,]\d+)?E\+0?[1-9]\d", re.IGNORECASE)
 _RUN = re.compile(rf"(?<![0-9A-Z.])(?:0X)?{_HEX}+(?:(?: +|[-:])(?:0X)?{_HEX}+)*(?![0-9A-Z])", re.IGNORECASE)
 _GROUP = re.compile(rf"(?:0X)?({_HEX}+)", re.IGNORECASE)
 _WORD = re.compile(rf"[0-9A-Z]{{{_FEWEST_DIGITS},}}", re.IGNORECASE)
@@ -65,7 +66,7 @@ def read_list(lines: Iterable[str]) -> Iterator[Found]:
             in_heading = False
             yield from found
             continue
-        words = visible(line).strip(" \t,;\"'")
+        words = visible(_COLOUR.sub("", line)).strip(" \t,;\"'`|-=*")
         if not words or words.startswith("#") or _LABELLED.match(words):
             continue
         if in_heading and not _ONLY_HEX.fullmatch(words):
@@ -73,13 +74,13 @@ def read_list(lines: Iterable[str]) -> Iterator[Found]:
         else:
             yield try_decode(words, number)
     if in_heading and first_heading:
-        yield first_heading
+        yield first_heading._replace(error=f"No line holds a beacon code. {first_heading.error}")
 
 
 def _codes_on(line: str, number: int) -> list[Found]:
     if len(line) >= _FEWEST_DIGITS and _ONLY_HEX.fullmatch(line):
         return [try_decode(line, number)]
-    line = visible(line)
+    line = visible(_COLOUR.sub("", line))
     if line.lstrip().startswith("#"):
         return []
     if damaged := _SPREADSHEET_NUMBER.search(line):
