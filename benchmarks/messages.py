@@ -4,11 +4,10 @@ import random
 import sys
 import time
 
-from harness import ELTBRIDGE, median_seconds, peak_megabytes, report, scratch
-
 import eltbridge
 from eltbridge.message.encoder import burst_for_id
 from eltbridge.message.position import Position
+from harness import ELTBRIDGE, median_seconds, peak_megabytes, report, scratch
 
 
 def distinct_messages(count: int) -> list[str]:

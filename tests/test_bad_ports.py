@@ -4,13 +4,17 @@ import contextlib
 import errno
 import os
 import random
+import socket
 import threading
+from unittest.mock import Mock
 
+import numpy as np
 import pytest
 import serial
 
 from eltbridge.bench.registry import driver_names, load_driver, roles_of
 from eltbridge_drivers.simulator.wire import UnpluggedError
+from radio_stand_ins import RTL_HEADER, install_rtl_sdr, install_sound_card, rtl_tcp_server
 from support import BY_MARK, SHORT_BURST, needs_pty, pseudo_terminal, run
 from usb_backend import Backend
 
@@ -77,7 +81,39 @@ def bad_usb(fault, monkeypatch):
     yield "1209:0001"
 
 
-BAD_PORTS = {"serial": bad_serial, "usb": bad_usb}
+@contextlib.contextmanager
+def bad_tcp(fault, monkeypatch):
+    if fault == "forbidden":
+        monkeypatch.setattr("socket.create_connection", Mock(side_effect=PermissionError))
+    greeting = {"babbling": chatter(fault), "short": b"RTL0", "vanishing": RTL_HEADER}.get(fault, b"")
+    with rtl_tcp_server(greeting, hang_up=fault == "vanishing") as server:
+        if fault == "absent":
+            server.listener.shutdown(socket.SHUT_RDWR)
+        yield server.address
+
+
+@contextlib.contextmanager
+def bad_program(fault, monkeypatch):
+    complaints = {
+        "absent": "No supported devices found.",
+        "forbidden": "usb_open error -3",
+        "busy": "usb_claim_interface error -6",
+    }
+    samples = random.Random(1).randbytes(600_000) if fault == "babbling" else chatter(fault)
+    install_rtl_sdr(monkeypatch, samples, complaints.get(fault, ""), ends=fault in (*complaints, "vanishing"))
+    yield "0"
+
+
+@contextlib.contextmanager
+def bad_sound(fault, monkeypatch):
+    samples = np.random.default_rng(1).normal(size={"babbling": 48_000, "short": 5}.get(fault, 0))
+    install_sound_card(
+        monkeypatch, samples, refuses=fault in ("busy", "absent", "forbidden"), ends=fault == "vanishing"
+    )
+    yield "USB Audio"
+
+
+BAD_PORTS = {"serial": bad_serial, "usb": bad_usb, "tcp": bad_tcp, "program": bad_program, "sound": bad_sound}
 WIRED = [name for name in driver_names() if load_driver(name).info.connection]
 
 
@@ -92,6 +128,7 @@ def test_no_driver_escapes_this_suite():
 def test_ends_in_time_with_advice(name, fault, monkeypatch):
     driver = load_driver(name)
     monkeypatch.setattr(driver, "reply_wait_s", 0.05, raising=False)
+    monkeypatch.setattr(driver, "stall_s", 3 if name == "rtlsdr" else 0.5, raising=False)
     records = []
     with BAD_PORTS[driver.info.connection](fault, monkeypatch) as target:
         roles = {"tester": f"hex:{SHORT_BURST}", **dict.fromkeys(roles_of(driver), f"{name}:{target}")}

@@ -157,3 +157,22 @@ def test_decode_loads_no_heavy_library():
 
 def test_every_public_name_exists():
     assert all(getattr(eltbridge, name) for name in eltbridge.__all__)
+
+
+def test_a_file_on_standard_input_predates_the_write():
+    Path("old.txt").write_text(SHORT_BURST)
+    command = [*ELTBRIDGE, "program", "-y", "--expect", BY_MARK, "--programmer", "sim", "--tester", "hex"]
+    with Path("old.txt").open() as old:
+        assert subprocess.run(command, stdin=old, capture_output=True).returncode == 3
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+@pytest.mark.parametrize(
+    ("args", "exit_code"), [(["verify", "--tester", f"hex:{SHORT_BURST}", "--expect"], 0), (["decode"], 3)]
+)
+def test_output_that_fails_is_not_a_fail(args, exit_code):
+    with Path("/dev/full").open("w") as full:
+        result = subprocess.run([*ELTBRIDGE, *args, BY_MARK, "--json"], stdout=full, stderr=subprocess.PIPE, text=True)
+    assert result.returncode == exit_code
+    assert "No space left" in result.stderr
+    assert "Traceback" not in result.stderr

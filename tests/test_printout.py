@@ -75,3 +75,9 @@ def test_text_stays_inside_its_box(text):
     assert size >= SMALLEST_POINTS
     assert max(sheet.width(line, size) for line in lines) <= box.w + 0.01
     assert len(lines) * size * 25.4 / 72 <= box.h
+
+
+def test_bits_stated_as_never_sent_are_not_printed_as_wrong():
+    text = page_text(judge(BY_ADDRESS, flip(LONG_BURST, 144), short_self_test=True))
+    assert "WRONG" not in text
+    assert "DIFFERENT" not in text

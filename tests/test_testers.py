@@ -14,6 +14,7 @@ from support import (
     SHORT_BURST,
     Script,
     cli,
+    flip,
     json_lines,
     needs_pty,
     pseudo_terminal,
@@ -131,9 +132,69 @@ def test_a_typing_slip_is_asked_again():
     assert "letter O" in operator.told("enter_hex_again")[0].text
 
 
-def test_our_own_simulated_output_stays_simulated():
-    Path("heard.txt").write_text(cli("listen", "--tester", f"sim,id={BY_MARK}").stdout)
-    assert run(BY_MARK, "file:heard.txt").simulated
+@pytest.mark.parametrize("form", [[], ["--json"]])
+@pytest.mark.parametrize(
+    "command",
+    [["listen", "--tester", f"sim,id={BY_MARK}"], ["encode", "--tail", "4X-NIV"], ["decode", flip(SHORT_BURST, 60)]],
+)
+def test_our_own_output_is_not_a_testers(command, form):
+    Path("heard.txt").write_text(cli(*command, *form).stdout)
+    with pytest.raises(InputError, match="own output"):
+        run(BY_MARK, "file:heard.txt")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        f"Expected: {BY_MARK}, Received: {LONG_BURST}",
+        f"#2 {LONG_BURST}",
+        f"2.{LONG_BURST}",
+        f"Burst 2.......{LONG_BURST}",
+        spaced(LONG_BURST).replace(" ", "\t"),
+        "0x" + spaced(LONG_BURST).strip().replace(" ", ", 0x"),
+    ],
+)
+def test_a_wrong_burst_is_found_however_it_is_written(line):
+    Path("export.txt").write_text(f"{SHORT_BURST}\n{line}\n")
+    assert run(BY_MARK, "file:export.txt").verdict == "FAIL"
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (f"Time,Expected message,Received message\n10:01,{LONG_BURST},", "expected value"),
+        (f"Expected message:\n{LONG_BURST}\nReceived message:\n(none)", "expected value"),
+        (f"{spaced(LONG_BURST[:28])}\n83 E0 F6 6D", "split"),
+        (f"{LONG_BURST[:28]}\t83E0F66D", "split"),
+        (f"FFFE00,{LONG_BURST[6:]}", "split"),
+        (f"FF FE 2F\n{LONG_BURST[6:]}", "split"),
+    ],
+)
+def test_what_may_not_be_a_whole_received_burst_is_refused(text, words):
+    Path("export.txt").write_text(text)
+    with pytest.raises(InputError, match=words):
+        run(BY_ADDRESS, "file:export.txt")
+
+
+def test_a_programmed_message_was_not_heard():
+    Path("export.txt").write_text(f"Programmed message: {SHORT_BURST}\nNo burst received\nLatitude 48.793153539336956")
+    assert run(BY_MARK, "file:export.txt").bursts == ()
+
+
+def test_decode_file_refuses_a_labelled_fragment():
+    assert cli("decode", "--file", "-", stdin=f"{BY_MARK}\nELT 3: B58642B7\n").exit_code == 2
+
+
+def test_a_frame_is_found_after_a_lost_line_end():
+    assert rp2040_frame(f"[lvl] rms=1[slicer] 112 bits: {SHORT_BURST}") == SHORT_BURST
+
+
+@needs_pty
+def test_a_live_burst_before_the_write_still_raises_the_alarm():
+    with pseudo_terminal() as (device, port):
+        operator = Script(confirm_write=lambda: device.write(RP2040.replace("FFFED0", "FFFE2F").encode()))
+        record = run(BY_MARK, f"rp2040:{port}", "sim", operator, timeout=0.2)
+    assert (record.live_burst, len(operator.alarms), record.verdict) == (True, 1, "INCOMPLETE")
 
 
 def test_decode_file_keeps_order_and_goes_on_after_a_refusal():

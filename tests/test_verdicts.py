@@ -130,3 +130,17 @@ def test_first_five_minutes_of_the_hour(when, inside):
     prompt = prompts.test_transmission_rule(find_authority("il", 428), when)
     assert "3.2.9" in prompt.text
     assert ("NOT" not in prompt.rows[0][1]) == inside
+
+
+def test_listening_goes_on_past_the_timeout_after_a_late_clean_burst(monkeypatch):
+    monkeypatch.setattr("eltbridge.bench.procedure.LINGER_S", 60)
+
+    class Late(Heard):
+        def bursts(self, window):
+            while window.is_open():
+                pass
+            yield self.prepared[0]
+            if window.is_open():
+                yield self.prepared[1]
+
+    assert run(BY_MARK, Late(SHORT_BURST, LONG_BURST), timeout=0.01).verdict == "FAIL"

@@ -11,6 +11,7 @@ from eltbridge.bench.errors import DeviceError, DeviceLostError, DeviceOpenError
 from eltbridge.bench.operator import Operator
 from eltbridge_protocols.link_frames import VERSION, Frame
 from eltbridge_protocols.link_messages import (
+    BURSTS_KEPT,
     ID_BITS,
     Capability,
     HeardBurst,
@@ -45,7 +46,7 @@ class LinkDevice(PortDevice, Programmer, Tester, ABC):
         self.description = identity.name or self.description
         self.simulated = self.simulated or Capability.SIMULATED in identity.capabilities
         self.can_self_test = Capability.SELF_TEST in identity.capabilities
-        self.discard_pending()
+        self._next_burst = self._status().burst_count
 
     def read_id(self) -> str | None:
         if Capability.READ not in self._identity.capabilities:
@@ -64,9 +65,10 @@ class LinkDevice(PortDevice, Programmer, Tester, ABC):
         self._session.request(Kind.SELF_TEST, _new_token(), bytes)
         self._own_test = True
 
-    def discard_pending(self) -> None:
-        self._next_burst = self._status().burst_count
-        self._events.clear()
+    def take_pending(self) -> list[Burst]:
+        count = self._status().burst_count
+        self._next_burst = max(self._next_burst, count - BURSTS_KEPT)
+        return [Burst(self._take_next(), end_known=True) for _ in range(self._next_burst, count)]
 
     def bursts(self, window: Window) -> Iterator[Burst]:
         """Events only hurry things along. The count in STATUS is what makes sure that no burst is missed."""

@@ -17,11 +17,12 @@ _DRAIN_LIMIT_S = 1.0
 _RP2040_BOOTLOADER_BAUD = 1200
 
 
-def drain(port: Port) -> None:
-    """Throw away what has arrived. A device that never pauses is given up on, not waited for."""
-    give_up = time.monotonic() + _DRAIN_LIMIT_S
-    while port.read() and time.monotonic() < give_up:
-        pass
+def drain(port: Port) -> bytes:
+    """All that has arrived. A device that never pauses is given up on, not waited for."""
+    give_up, arrived = time.monotonic() + _DRAIN_LIMIT_S, b""
+    while time.monotonic() < give_up and (data := port.read()):
+        arrived += data
+    return arrived
 
 
 class LineReceiver(SerialDevice, Tester, ABC):
@@ -43,9 +44,9 @@ class LineReceiver(SerialDevice, Tester, ABC):
                 if digits := self.frame_in(line):
                     yield Burst(digits, time_s=window.elapsed())
 
-    def discard_pending(self) -> None:
-        drain(self.port)
-        self._lines = LineReader()
+    def take_pending(self) -> list[Burst]:
+        lines, self._lines = self._lines.feed(drain(self.port)), LineReader()
+        return [Burst(digits) for line in lines if (digits := self.frame_in(line))]
 
     def silence_advice(self) -> str:
         if not self._bytes_seen:

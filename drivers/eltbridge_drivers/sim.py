@@ -1,8 +1,9 @@
 """The simulator in this process, behind the real Bench Link driver."""
 
 import time
+from collections.abc import Iterator
 
-from eltbridge.bench.devices import DriverInfo
+from eltbridge.bench.devices import Burst, DriverInfo, Window
 from eltbridge.bench.spec import DeviceSpec
 from eltbridge.message.errors import InputError
 
@@ -46,6 +47,8 @@ class SimulatedLink(LinkDevice):
         options={
             "fault": f"one of {', '.join(FAULTS)}",
             "id": "the ID it starts with, instead of its US factory code",
+            "rf": "on: each burst is modulated, given noise and demodulated, in memory",
+            "cn0": "the signal's strength for rf=on, in dB-Hz; 75 by default",
             "long": "on: user protocols send the long (user-location) message",
         },
     )
@@ -57,6 +60,16 @@ class SimulatedLink(LinkDevice):
         if spec.target:
             raise InputError(f"sim takes options after a comma, not a colon: sim,{spec.target}")
         self.beacon = SimulatedBeacon(spec.choice("fault", FAULTS), spec.options.get("id"), spec.switch("long"))
+        self._cn0 = spec.number("cn0", 75, 0, 120) if spec.switch("rf") else None
+
+    def bursts(self, window: Window) -> Iterator[Burst]:
+        for burst in super().bursts(window):
+            if self._cn0 is None:
+                yield burst
+            else:
+                from .simulator.air import through_the_air  # numpy is slow to import.
+
+                yield from through_the_air(burst.hex, self._cn0)
 
     def connect(self) -> Port:
         return MemoryPort(LinkFirmware(self.beacon).connect())

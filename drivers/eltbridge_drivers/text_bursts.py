@@ -1,5 +1,6 @@
 """Bursts from the text that another tester shows or exports."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 from eltbridge.bench.devices import Burst
@@ -7,12 +8,13 @@ from eltbridge.files.hexlines import find_codes
 from eltbridge.message.errors import InputError
 
 NO_CODE_ADVICE = "Give the tester's whole hex message (22 to 36 digits), or its 15-hex ID if it shows no more."
+_OUR_OWN = re.compile(r'"(hex_id|bch1_ok)":|NOT EVIDENCE|^Meaning +an? .*beacon|repair proves nothing')
 
 
 def bursts_in(lines: Iterable[str], source: str) -> Iterator[Burst]:
     """One malformed code refuses the whole text: it may be the burst that was wrong."""
     last_burst_id = None
-    for found in find_codes(lines):
+    for found in find_codes(_not_our_own(lines, source)):
         if found.message is None:
             raise InputError(f"{source}, line {found.line_number}: {found.error}")
         if found.message.codes:
@@ -20,3 +22,11 @@ def bursts_in(lines: Iterable[str], source: str) -> Iterator[Burst]:
         elif found.message.hex_id == last_burst_id:
             continue  # Decoders print the ID of the burst that they have just shown.
         yield Burst(found.message.hex)
+
+
+def _not_our_own(lines: Iterable[str], source: str) -> Iterator[str]:
+    """Our output holds computed, repaired and simulated messages that would pass for received ones."""
+    for number, line in enumerate(lines, 1):
+        if _OUR_OWN.search(line):
+            raise InputError(f"{source}, line {number}: this is eltbridge's own output. Give what the tester showed.")
+        yield line

@@ -38,6 +38,7 @@ class TypedTester(Tester):
         return f"Nothing was entered. {NO_CODE_ADVICE}"
 
     def _ask(self, window: Window) -> list[Burst]:
+        self.supplied_beforehand = window.operator.answers_prepared
         question, refusal = _QUESTION, None
         while text := window.operator.ask(question):
             try:

@@ -6,6 +6,7 @@ from ..message.mismatch import explain_mismatch
 from ..rules.check import Check, Status
 from .grading import Ending, Graded
 
+LIVE_BURST = "LIVE DISTRESS BURST"
 LIVE_BURST_ADVICE = "Switch the ELT off now, then call the rescue centre with its ID and report a false alert."
 _BOTH_CAUSES = "The cause is poor reception or a fault in the beacon: improve the signal and test again."
 
@@ -26,7 +27,7 @@ def check_readback(expected_id: str, readback_id: str | None, why_not: str) -> C
 
 
 def check_bursts(expected_id: str, heard: Sequence[Graded]) -> list[Check]:
-    return [_id_match(expected_id, heard), _agreement(heard), _bch1(heard), _bch2(heard), _frame_sync(heard)]
+    return [_id_match(expected_id, heard), _agreement(heard), _bch1(heard), _bch2(heard)]
 
 
 def check_proof(expected_id: str, heard: Sequence[Graded], obstacle: str, silence_advice: str) -> Check:
@@ -120,10 +121,11 @@ def _bch2(heard: Sequence[Graded]) -> Check:
     return Check("bch2", Status.NOT_MEASURED, next(absent, "No burst with a BCH-2 field was heard."))
 
 
-def _frame_sync(heard: Sequence[Graded]) -> Check:
+def check_frame_sync(heard: Sequence[Graded], all_heard: Sequence[Graded]) -> Check:
+    """A live burst is an alert even if it came too early to be evidence."""
     syncs = {each.message.frame_sync for each in heard}
-    if "normal" in syncs:
-        return Check("frame_sync", Status.WARN, f"LIVE DISTRESS BURST (normal frame sync). {LIVE_BURST_ADVICE}")
+    if any(each.message.frame_sync == "normal" for each in all_heard):
+        return Check("frame_sync", Status.WARN, f"{LIVE_BURST} (normal frame sync). {LIVE_BURST_ADVICE}")
     if "invalid" in syncs:
         return Check("frame_sync", Status.WARN, "A burst had an invalid frame sync, and proves nothing.")
     if "self_test" in syncs:

@@ -2,9 +2,9 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from ..message.errors import InputError
 from .operator import Operator
@@ -31,15 +31,22 @@ class Burst:
     """Hex as a tester gave it, with no correction.
 
     `end_known` is true only if the tester saw where the burst stopped, so that no digit is filler.
+    The fields after `time_s` are for testers that measure the signal; docs/radio.md lists their keys.
     """
 
     hex: str
     end_known: bool = False
     time_s: float | None = None
+    measurements: Mapping[str, float] = field(default_factory=dict)
+    uncertainties: Mapping[str, float] = field(default_factory=dict)
+    frequency_hz: float | None = None
+    level_dbfs: float | None = None
+    plots: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    notes: Sequence[str] = field(default_factory=list)
 
 
 class Window:
-    """The time for which a tester listens. It may be shortened while the tester is at work."""
+    """The time for which a tester listens. Its end may move while the tester is at work."""
 
     def __init__(self, seconds: float, operator: Operator) -> None:
         self.operator = operator
@@ -54,8 +61,8 @@ class Window:
     def elapsed(self) -> float:
         return round(time.monotonic() - self._start, 3)
 
-    def close_within(self, seconds: float) -> None:
-        self._end = min(self._end, time.monotonic() + seconds)
+    def close_in(self, seconds: float) -> None:
+        self._end = time.monotonic() + seconds
 
 
 class Device:
@@ -114,8 +121,9 @@ class Tester(Device, ABC):
     def bursts(self, window: Window) -> Iterator[Burst]:
         """Yield until the window closes or the source ends."""
 
-    def discard_pending(self) -> None:
-        """Forget all that was heard so far. Called after a write, which earlier bursts say nothing about."""
+    def take_pending(self) -> list[Burst]:
+        """Hand over, and forget, all heard so far. Called after a write, which earlier bursts say nothing about."""
+        return []
 
     def silence_advice(self) -> str:
         """What was seen instead of a burst, and what to try."""

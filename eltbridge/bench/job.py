@@ -30,6 +30,7 @@ class Details:
     installed: bool = False
     dongle: bool | None = None
     short_self_test: bool = False
+    calibrated: bool = False
 
     def __post_init__(self) -> None:
         if self.kind not in (None, *KINDS):

@@ -1,7 +1,7 @@
 """What a run has seen so far, and the Record that follows from it."""
 
 import secrets
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from enum import Enum, auto
 
@@ -10,9 +10,10 @@ from ..rules.authority import Authority
 from ..rules.check import Check
 from ..rules.evaluate import check_rules
 from ..version import __version__
-from .checks import check_bursts, check_proof, check_readback
+from .checks import check_bursts, check_frame_sync, check_proof, check_readback
 from .grading import Graded
 from .job import Details
+from .radio_checks import check_radio
 from .record import DeviceEntry, Record, Stop
 from .registry import Bench
 
@@ -41,6 +42,7 @@ class Observations:
     previous_id: str | None = None
     readback_id: str | None = None
     heard: list[Graded] = field(default_factory=list)
+    heard_earlier: list[Graded] = field(default_factory=list)
     stop: Stop | None = None
 
     @property
@@ -55,8 +57,12 @@ class Observations:
     def evidence(self) -> list[Graded]:
         return [] if self.heard_predates_write else self.heard
 
+    @property
+    def proving(self) -> list[Graded]:
+        return [each for each in self.evidence if each.clean and each.message.hex_id == self.assigned.hex_id]
+
     def rule_checks(self) -> list[Check]:
-        right = [each.trusted for each in self.evidence if each.clean and each.message.hex_id == self.assigned.hex_id]
+        right = [each.trusted for each in self.proving]
         return check_rules(self.assigned, self.authority, self.details.facts(), right)
 
     def record(self) -> Record:
@@ -78,7 +84,7 @@ class Observations:
             language=self.authority.language if self.authority else "en",
             details=self.details,
             devices=self._devices(),
-            bursts=tuple(each.burst for each in self.heard),
+            bursts=tuple(each.burst if each is shown else replace(each.burst, plots={}) for each in self.heard),
             checks=self._checks(),
             notes=self._notes(),
             stop=self.stop,
@@ -90,8 +96,10 @@ class Observations:
         return (
             check_readback(expected_id, self.readback_id, self._why_no_readback()),
             *check_bursts(expected_id, self.evidence),
+            check_frame_sync(self.evidence, [*self.heard_earlier, *self.heard]),
             check_proof(expected_id, self.evidence, obstacle, self.bench.tester.silence_advice()),
             *self.rule_checks(),
+            *check_radio(self.proving, self.details.calibrated),
         )
 
     def _why_no_readback(self) -> str:
@@ -136,13 +144,15 @@ class Observations:
         )
 
     def _notes(self) -> tuple[str, ...]:
-        notes = []
+        notes = list(dict.fromkeys(note for each in self.heard for note in each.burst.notes))
         if note := self.assigned.values.get("note"):
             notes.append(f"The code was given as {self.assigned.hex}. {note}")
         if not self.authority:
             notes.append("No national authority's rules were applied.")
         if self.details.short_self_test:
             notes.append("The technician states that this model's self-test stops at bit 112.")
+        if self.details.calibrated:
+            notes.append("The technician states that the receiver is calibrated.")
         if not self.details.installed:
             notes.append("A dongle or straps in the aircraft can overwrite the ID: verify again once installed.")
         return tuple(notes)

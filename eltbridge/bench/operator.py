@@ -18,6 +18,8 @@ class Operator:
     Subclass it to show prompts. To cancel the run, raise KeyboardInterrupt from any method but `alarm`.
     """
 
+    answers_prepared = False  # True where `ask` reads a file, which was written before the run.
+
     def step(self, name: str) -> None:
         """A step begins: connect, rules, read, write, readback, listen or checks."""
 
@@ -38,6 +40,9 @@ class Operator:
     def ask(self, prompt: Prompt) -> str | None:
         """Text that the operator types or pastes, or None if there is none."""
         return None
+
+    def progress(self, fraction: float) -> None:
+        """How much of a long file has been read, from 0 to 1."""
 
     def checkpoint(self) -> None:
         """Called several times a second during waits, so that a cancel takes effect."""

@@ -1,12 +1,12 @@
 """The job, in order: rules, write, read back, burst, checks. It has no branch for any device."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ..message.errors import InputError
 from ..rules.authority import Authority
 from ..rules.check import Status
 from . import prompts
-from .devices import Programmer, Window
+from .devices import Burst, Programmer, Window
 from .errors import DeviceError
 from .grading import Graded, grade
 from .observations import Observations, Write, now
@@ -75,15 +75,15 @@ def _listen(seen: Observations, operator: Operator, timeout: float) -> None:
     bench = seen.bench
     announce_test(bench, seen.authority, operator)
     if bench.programmer:
-        bench.tester.discard_pending()
+        seen.heard_earlier = list(_graded(bench, bench.tester.take_pending(), operator))
     for attempt in range(bench.tester.tries if bench.tester.live else 1):
         window = begin_test(bench, operator, timeout, attempt)
         for heard in hear(bench, window, seen.details.short_self_test):
+            if heard.clean and not any(earlier.clean for earlier in seen.heard):
+                window.close_in(LINGER_S)
             seen.heard.append(heard)
             if len(seen.heard) >= MAX_BURSTS:
                 raise InputError(f"One run takes fewer than {MAX_BURSTS} bursts. Give only those of this test.")
-            if heard.clean:
-                window.close_within(LINGER_S)
         # Each self-test drains the battery, so there is no further try once the answer is known.
         if any(_settles(heard, seen.assigned.hex_id) for heard in seen.heard):
             return
@@ -114,11 +114,17 @@ def begin_test(bench: Bench, operator: Operator, timeout: float, attempt: int = 
 
 
 def hear(bench: Bench, window: Window, short_self_test: bool = False) -> Iterator[Graded]:
+    return _graded(bench, bench.tester.bursts(window), window.operator, short_self_test)
+
+
+def _graded(
+    bench: Bench, bursts: Iterable[Burst], operator: Operator, short_self_test: bool = False
+) -> Iterator[Graded]:
     """Grade each burst, and raise the alarm at each beacon's first live one."""
     alarmed = set()
-    for burst in bench.tester.bursts(window):
+    for burst in bursts:
         heard = grade(burst, short_self_test)
         if heard.message.frame_sync == "normal" and heard.message.hex_id not in alarmed:
             alarmed.add(heard.message.hex_id)
-            window.operator.alarm(prompts.live_burst(heard.message, bench.tester, bench.simulated))
+            operator.alarm(prompts.live_burst(heard.message, bench.tester, bench.simulated))
         yield heard

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..message.decoder import decode
 from ..rules.check import Check, Status
+from .checks import LIVE_BURST
 from .devices import Burst, Origin
 from .job import Details
 
@@ -106,7 +107,7 @@ class Record:
 
     @property
     def live_burst(self) -> bool:
-        return any(decode(burst.hex).frame_sync == "normal" for burst in self.bursts)
+        return any(check.id == "frame_sync" and check.detail.startswith(LIVE_BURST) for check in self.checks)
 
     def check(self, check_id: str) -> Check | None:
         return next((check for check in self.checks if check.id == check_id), None)

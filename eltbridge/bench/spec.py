@@ -82,6 +82,9 @@ class DeviceSpec:
             raise InputError(f"{self.name}: {key}={quoted(text)} must be a number from {low:.10g} to {high:.10g}.")
         return value
 
+    def optional_number(self, key: str, low: float, high: float) -> float | None:
+        return self.number(key, 0, low, high) if key in self.options else None
+
     def choice(self, key: str, choices: Collection[str], default: str = "") -> str:
         value = self.options.get(key, default).lower()
         if key in self.options and value not in choices:

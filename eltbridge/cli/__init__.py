@@ -9,7 +9,7 @@ import click
 
 from ..message.errors import EltbridgeError, InputError
 from ..version import __version__
-from .output import EXIT_INCOMPLETE, EXIT_REFUSED, say
+from .output import EXIT_INCOMPLETE, EXIT_REFUSED, give_up_on, say
 
 _COMMANDS = {
     "program": "job_commands",
@@ -48,7 +48,15 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            try:
+                return super().invoke(ctx)
+            finally:
+                sys.stdout.flush()
+        except OSError as error:
+            give_up_on(sys.stdout)
+            if not isinstance(error, BrokenPipeError):
+                say(f"Error: {error}. Check the disk, and where the output goes.")
+            ctx.exit(EXIT_INCOMPLETE)
         except EltbridgeError as error:
             say(f"Error: {error}")
             ctx.exit(EXIT_REFUSED if isinstance(error, InputError) else EXIT_INCOMPLETE)

@@ -1,5 +1,6 @@
 """`eltbridge program` and `eltbridge verify`."""
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -11,7 +12,7 @@ from ..bench.record import Record, Verdict
 from ..evidence.saving import EvidenceError
 from ..message.errors import InputError
 from .options import identity_options, take_identity, together
-from .output import EXIT_FAIL, EXIT_INCOMPLETE, EXIT_REFUSED, json_option, say, show_json
+from .output import EXIT_FAIL, EXIT_INCOMPLETE, EXIT_REFUSED, give_up_on, json_option, say, show_json
 from .render_record import show_record
 from .terminal import TerminalOperator
 
@@ -41,6 +42,7 @@ _job_options = together(
     click.option("--dongle/--no-dongle", default=None, help="Whether a dongle or address straps are fitted."),
     click.option("--installed", is_flag=True, help="The ELT is in the aircraft, not on the bench."),
     click.option("--short-self-test", is_flag=True, help="State that this model's self-test stops at bit 112."),
+    click.option("--calibrated", is_flag=True, help="State that the receiver is calibrated: rf checks can then fail."),
     identity_options,
 )
 
@@ -73,14 +75,23 @@ def _run(job: Callable[..., Record], operator: TerminalOperator, options: dict[s
         record = job(assigned, operator=operator, **given)
     except EvidenceError as error:
         record, unsaved = error.record, error
+    try:
+        _show(record, as_json)
+    except OSError as error:  # The printout is saved, and the exit status must still be the verdict's.
+        give_up_on(sys.stdout)
+        say(f"The result could not be written to standard output: {error.strerror}.")
+    if unsaved:
+        say(f"Error: {unsaved}", fg="red", bold=True)
+    click.get_current_context().exit(_exit_status(record, saved=unsaved is None))
+
+
+def _show(record: Record, as_json: bool) -> None:
     if as_json:
         show_json(record.to_dict())
         say(". ".join([*record.marks, f"{record.verdict}: {record.headline}"]))
     else:
         show_record(record)
-    if unsaved:
-        say(f"Error: {unsaved}", fg="red", bold=True)
-    click.get_current_context().exit(_exit_status(record, saved=unsaved is None))
+    sys.stdout.flush()
 
 
 def _exit_status(record: Record, saved: bool) -> int:

@@ -3,6 +3,7 @@
 import io
 import os
 import queue
+import stat
 import sys
 import threading
 import time
@@ -25,6 +26,13 @@ class Keyboard:
     @property
     def is_terminal(self) -> bool:
         return sys.stdin is not None and sys.stdin.isatty() and not _is_windows_nul()
+
+    @property
+    def is_file(self) -> bool:
+        try:
+            return stat.S_ISREG(os.fstat(sys.stdin.fileno()).st_mode)
+        except (OSError, ValueError, AttributeError):
+            return False
 
     def read_line(self) -> str | None:
         """One typed line; None at the end of input."""

@@ -11,12 +11,13 @@ from ..bench import procedure
 from ..bench.devices import Window
 from ..bench.grading import Graded
 from ..bench.job import checked_timeout
+from ..bench.radio_checks import describe_measurements
 from ..bench.record import ORIGIN_MARKS, SIMULATION_MARK
 from ..bench.registry import Bench
 from ..message.decoder import payload
 from .job_commands import tester_option, timeout_option
 from .output import EXIT_INCOMPLETE, json_option, say, show, show_json
-from .render import show_message
+from .render import show_line, show_message
 from .terminal import TerminalOperator
 
 
@@ -31,6 +32,7 @@ def listen(context: click.Context, tester: str, count: int | None, timeout: floa
     operator = TerminalOperator(checked_timeout(timeout))
     bench = Bench({"tester": tester})
     total = 0
+    said: set[str] = set()
     with contextlib.closing(bench), contextlib.suppress(KeyboardInterrupt):
         bench.open()
         # Listening never starts a real beacon's self-test, but a simulated one has no switch to press.
@@ -40,21 +42,28 @@ def listen(context: click.Context, tester: str, count: int | None, timeout: floa
             say(f"Listening for {timeout:g} s; Ctrl-C stops.")
         for heard in islice(procedure.hear(bench, Window(timeout, operator)), count):
             total += 1
-            _show_burst(bench, heard, as_json)
+            _show_burst(bench, heard, as_json, said)
     if not total:
         say(f"No burst found. {bench.tester.silence_advice()}")
         context.exit(EXIT_INCOMPLETE)
 
 
-def _show_burst(bench: Bench, heard: Graded, as_json: bool) -> None:
+def _show_burst(bench: Bench, heard: Graded, as_json: bool, said: set[str]) -> None:
     if as_json:
         show_json(_as_json(bench, heard))
         sys.stdout.flush()
+        for note in set(heard.burst.notes) - said:
+            said.add(note)
+            say(note)
         return
     marks = (SIMULATION_MARK if bench.simulated else "", ORIGIN_MARKS.get(bench.tester.origin, ""))
     when = "" if heard.burst.time_s is None else f" at {heard.burst.time_s:.3f} s"
     show(". ".join(filter(None, (f"Burst{when}", *marks))), bold=True)
     show_message(heard.message, table=False)
+    for line in describe_measurements(heard.burst):
+        show_line("Measured", line)
+    for note in heard.burst.notes:
+        show_line("Note", note)
     show()
 
 
@@ -65,7 +74,11 @@ def _as_json(bench: Bench, heard: Graded) -> dict[str, Any]:
         "message": payload(heard.message),
         "corrected_bits": len(values.get("corrected", {}).get("flipped_bits", ())),
         "time_s": heard.burst.time_s,
-        "measurements": {},
+        "measurements": dict(heard.burst.measurements),
+        "uncertainties": dict(heard.burst.uncertainties),
+        "frequency_hz": heard.burst.frequency_hz,
+        "level_dbfs": heard.burst.level_dbfs,
+        "notes": list(heard.burst.notes),
         "simulated": bench.simulated,
         "origin": bench.tester.origin,
     }

@@ -2,9 +2,10 @@
 
 import contextlib
 import json
+import os
 import re
 import sys
-from typing import Any
+from typing import Any, TextIO
 
 import click
 
@@ -20,8 +21,22 @@ def harmless(text: str) -> str:
 
 
 def say(text: str, **style: Any) -> None:
-    with contextlib.suppress(OSError):  # A closed terminal must not stop the Record being saved.
+    try:
         click.secho(harmless(text), err=True, **style)
+    except OSError:  # A closed terminal must not stop the Record being saved.
+        give_up_on(sys.stderr)
+
+
+def give_up_on(stream: TextIO) -> None:
+    """Python flushes again at exit, and a second failure would replace the exit status."""
+    with contextlib.suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def say_over(text: str) -> None:
+    """A passing line on a terminal, which the next output overwrites."""
+    if sys.stderr.isatty():
+        click.echo(f"{text:50}\r", err=True, nl=False)
 
 
 def show(text: str = "", **style: Any) -> None:

@@ -1,13 +1,16 @@
 """The operator at a terminal."""
 
 import math
+import sys
+import time
 
 from ..bench.operator import Operator, Prompt
 from .keyboard import Keyboard
-from .output import say
+from .output import say, say_over
 
 _STEPS = {"write": "Writing the ID...", "readback": "Reading it back..."}
-_PASTE_QUIET_S, _PIPE_QUIET_S = 0.4, 2.0
+_PROGRESS_AFTER_S = 1.0
+_PASTE_QUIET_S = 0.4
 
 
 class TerminalOperator(Operator):
@@ -16,6 +19,8 @@ class TerminalOperator(Operator):
     def __init__(self, timeout: float, yes: bool = False) -> None:
         self._timeout, self._yes = timeout, yes
         self._keyboard = Keyboard()
+        self._progress_due: float | None = None
+        self.answers_prepared = self._keyboard.is_file
         self.present = self._keyboard.is_terminal
 
     def step(self, name: str) -> None:
@@ -47,9 +52,21 @@ class TerminalOperator(Operator):
     def ask(self, prompt: Prompt) -> str | None:
         self.tell(prompt)
         if not self.present:
-            return self._keyboard.read_text(self._timeout, _PIPE_QUIET_S)
+            return self._keyboard.read_text(self._timeout, self._timeout)
         say("> ", nl=False, bold=True)
         return self._keyboard.read_text(math.inf, _PASTE_QUIET_S)
+
+    def progress(self, fraction: float) -> None:
+        """Nothing for a short job; a bar on a terminal; an occasional line in a log."""
+        now, terminal = time.monotonic(), sys.stderr.isatty()
+        if self._progress_due is None:
+            self._progress_due = now + _PROGRESS_AFTER_S
+        elif fraction >= 1:
+            say_over("")
+        elif now >= self._progress_due:
+            self._progress_due = now + (0.2 if terminal else 5)
+            bar = f"Reading [{'#' * int(30 * fraction):-<30}] {fraction:4.0%}"
+            (say_over if terminal else say)(bar)
 
     def _show_rows(self, prompt: Prompt) -> None:
         width = max((len(label) for label, _ in prompt.rows), default=0)

@@ -1,14 +1,14 @@
-"""The printout: one A4 page that renders a Record and decides nothing."""
+"""The printout: an A4 page, and a second for radio measurements. It renders a Record and decides nothing."""
 
 from datetime import UTC
 
+from ..bench.grading import grade
 from ..bench.record import SIMULATION_MARK, Record, Verdict
 from ..message.decoder import decode
 from ..message.hextext import grouped
 from ..message.message import Message
-from ..rules.check import Check
-from .sheet import HEADING_HEIGHT, LEFT, RIGHT, SMALLEST_POINTS, WIDTH, Box, Sheet
-from .words import check_title
+from .radio_page import add_radio_page, radio_summary
+from .sheet import CHECK_COLUMNS, HEADING_HEIGHT, LEFT, RIGHT, SMALLEST_POINTS, WIDTH, Box, Sheet
 
 TITLE = "ELT 406 coding: printout from coder/tester"
 _MEANINGS = {
@@ -17,7 +17,6 @@ _MEANINGS = {
     Verdict.INCOMPLETE: "Not proof of coding: the proof is missing.",
 }
 _UNTRIED = " Driver not yet tried on real hardware."
-_CHECK_COLUMNS = (37, 2, 27, 2)
 _QR_SIZE = 23.0
 _SIGNATURES_TOP = 270.0
 
@@ -34,6 +33,9 @@ def render(record: Record) -> bytes:
     _checks(sheet, record, y + 1.5)
     _signatures(sheet)
     _footer(sheet, record)
+    if any(check.id.startswith("rf.") for check in record.checks):
+        add_radio_page(sheet, record)
+        _footer(sheet, record)
     return sheet.to_bytes()
 
 
@@ -61,15 +63,8 @@ def _verdict(sheet: Sheet, record: Record, y: float) -> float:
     sheet.text(lead, record.headline, 10.5, bold=True)
     sheet.label(meaning, _MEANINGS[verdict], 9)
 
-    y += 19.2
     alarms = ["A live distress burst was heard"] if record.live_burst else []
-    for banner in (*record.marks, *alarms, *record.conditions):
-        box = Box(LEFT, y, WIDTH, 4.8)
-        loud = banner in (SIMULATION_MARK, *alarms)
-        sheet.frame(box, filled=loud)
-        sheet.label(box.inset(2), banner, 8.5, bold=True, white=loud)
-        y += 5.4
-    return y - 0.6
+    return sheet.banners(y + 19.2, [*record.marks, *alarms, *record.conditions], loud=(SIMULATION_MARK, *alarms))
 
 
 def _ids(sheet: Sheet, record: Record, y: float) -> float:
@@ -152,7 +147,7 @@ def _message(sheet: Sheet, record: Record, shown: Message | None, top: float) ->
     if shown and shown.id_damaged:
         sheet.text(Box(LEFT, y, table_width, 3.6), "BCH-1 is wrong: these values cannot be trusted.", 7.5, bold=True)
         y += 3.6
-    rows = (shown or decode(record.expected_id)).rows()
+    rows = (_trusted(record, shown) if shown else decode(record.expected_id)).rows()
     step = min(3.5, 56 / len(rows))
     for row in rows:
         span, label, bits, meaning = Box(LEFT, y, table_width, step).columns(11, 31, 52)
@@ -163,6 +158,11 @@ def _message(sheet: Sheet, record: Record, shown: Message | None, top: float) ->
         y += step
         sheet.line(LEFT, y, table_width)
     return max(y, _burst(sheet, record, shown, Box(LEFT + table_width + 4, top, WIDTH - table_width - 4, 0)))
+
+
+def _trusted(record: Record, shown: Message) -> Message:
+    """Without the bits that the technician stated were never sent."""
+    return grade(record.bursts[record.shown_burst or 0], record.details.short_self_test).trusted
 
 
 def _burst(sheet: Sheet, record: Record, shown: Message | None, column: Box) -> float:
@@ -182,7 +182,7 @@ def _burst(sheet: Sheet, record: Record, shown: Message | None, column: Box) -> 
     sheet.text(next_box(3.6), f"Burst {number} of {len(record.bursts)}; frame sync: {sync}", 7)
     if shown.position:
         sheet.text(next_box(3.6), f"Position {shown.position}", 7)
-    for result in shown.bch_results():
+    for result in _trusted(record, shown).bch_results():
         agreement = "equal" if result.received == result.computed else "DIFFERENT"
         sheet.text(next_box(4.6), f"{result.name}: {agreement}", 7.5, bold=True)
         for word, bits in (("received", result.received), ("computed", result.computed)):
@@ -196,8 +196,9 @@ def _checks(sheet: Sheet, record: Record, top: float) -> None:
     """All in one type size, the largest at which they fit above the signatures."""
     rules = [check for check in record.checks if check.id.startswith("rule.")]
     others = [check for check in record.checks if not check.id.startswith(("rule.", "rf."))]
+    others += radio_summary(record)
     notes = " ".join(record.notes)
-    texts = [(check.detail, WIDTH - sum(_CHECK_COLUMNS)) for check in (*others, *rules)] + [(notes, WIDTH)]
+    texts = [(check.detail, WIDTH - sum(CHECK_COLUMNS)) for check in (*others, *rules)] + [(notes, WIDTH)]
     room, size = _SIGNATURES_TOP - top - 2 * HEADING_HEIGHT - 1, 7.8
     while sum(heights := [sheet.height(text, width, size) + 0.7 for text, width in texts]) > room:
         if size <= SMALLEST_POINTS:
@@ -209,17 +210,9 @@ def _checks(sheet: Sheet, record: Record, top: float) -> None:
         y = sheet.heading(y + 1, title)
         for check in checks:
             box = Box(LEFT, y, WIDTH, heights.pop(0))
-            _check(sheet, check, box, size)
+            sheet.check(box, check, size)
             y += box.h
     sheet.text(Box(LEFT, y + 0.5, WIDTH, heights[0]), notes, size)
-
-
-def _check(sheet: Sheet, check: Check, box: Box, size: float) -> None:
-    title, _, status, _, detail = box.columns(*_CHECK_COLUMNS)
-    sheet.label(title, check_title(check.id), min(size, 7))
-    sheet.status(status, check.status, min(size, 7))
-    sheet.text(detail, check.detail, size)
-    sheet.line(box.x, box.y + box.h, box.w)
 
 
 def _signatures(sheet: Sheet) -> None:

@@ -11,15 +11,16 @@ import segno
 from fpdf import FPDF
 from fpdf.enums import TextMode
 
-from ..rules.check import Status
+from ..rules.check import Check, Status
 from ..version import __version__
-from .words import HEBREW, STATUS_WORDS
+from .words import HEBREW, STATUS_WORDS, check_title
 
 LEFT, WIDTH, PAGE_HEIGHT = 12.0, 186.0, 297.0
 RIGHT = LEFT + WIDTH
 MM_PER_POINT = 25.4 / 72
 LEADING = 1.17
 HEADING_HEIGHT = 4.9
+CHECK_COLUMNS = (37, 2, 27, 2)
 SMALLEST_POINTS = 5.0
 _COURIER_WIDTH = 600
 
@@ -133,12 +134,24 @@ class Sheet:
         self.line(x, y + 4.4, w, 0.35)
         return y + HEADING_HEIGHT
 
-    def status(self, box: Box, status: Status, size: float = 7) -> None:
-        """A failure is white on black and a warning is boxed."""
-        failed, loud = status is Status.FAIL, status in (Status.FAIL, Status.WARN)
+    def banners(self, y: float, texts: list[str], loud: tuple[str, ...]) -> float:
+        for text in texts:
+            box = Box(LEFT, y, WIDTH, 4.8)
+            self.frame(box, filled=text in loud)
+            self.label(box.inset(2), text, 8.5, bold=True, white=text in loud)
+            y += 5.4
+        return y - 0.6
+
+    def check(self, box: Box, check: Check, size: float) -> None:
+        """One row. A failure is white on black and a warning is boxed."""
+        title, _, status, _, detail = box.columns(*CHECK_COLUMNS)
+        failed, loud = check.status is Status.FAIL, check.status in (Status.FAIL, Status.WARN)
         if loud:
-            self.frame(box.inset(0, 0.3), filled=failed)
-        self.label(box.inset(0.8), STATUS_WORDS[status], size, bold=loud, white=failed)
+            self.frame(status.inset(0, 0.3), filled=failed)
+        self.label(title, check_title(check.id), min(size, 7))
+        self.label(status.inset(0.8), STATUS_WORDS[check.status], min(size, 7), bold=loud, white=failed)
+        self.text(detail, check.detail, size)
+        self.line(box.x, box.y + box.h, box.w)
 
     def line(self, x: float, y: float, w: float, thickness: float = 0.1) -> None:
         with self.pdf.local_context(line_width=thickness, draw_color=0 if thickness > 0.1 else 150):

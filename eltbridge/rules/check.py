@@ -1,5 +1,6 @@
 """The result of one check."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -11,6 +12,9 @@ class Status(StrEnum):
     NOT_MEASURED = "not_measured"
 
 
+_WORST_FIRST = [Status.FAIL, Status.WARN, Status.PASS, Status.NOT_MEASURED]
+
+
 @dataclass(frozen=True)
 class Check:
     """`condition` is what the verdict takes on trust because this check could not be made."""
@@ -19,3 +23,8 @@ class Check:
     status: Status
     detail: str
     condition: str = ""
+
+
+def worst(results: Iterable[Check]) -> Check:
+    """One check's results on several bursts, as the one that counts."""
+    return min(results, key=lambda result: _WORST_FIRST.index(result.status))

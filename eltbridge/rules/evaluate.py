@@ -5,10 +5,8 @@ from typing import Any
 
 from ..message.message import Message
 from .authority import Authority, Rule, everywhere
-from .check import Check, Status
+from .check import Check, Status, worst
 from .facts import describe, gather, why_unknown
-
-_WORST_FIRST = [Status.FAIL, Status.WARN, Status.PASS, Status.NOT_MEASURED]
 
 
 def check_rules(
@@ -20,7 +18,7 @@ def check_rules(
     for rule in (*(authority.rules if authority else ()), *everywhere().rules):
         results = [result for facts in views if (result := _apply(rule, facts))]
         if results:
-            checks.append(min(results, key=lambda result: _WORST_FIRST.index(result.status)))
+            checks.append(worst(results))
     return checks
 
 

@@ -5,6 +5,7 @@ from enum import IntEnum, IntFlag
 from typing import Any, NamedTuple
 
 REPLY = 0x80
+BURSTS_KEPT = 16
 ID_BITS = (60,)
 BURST_BITS = (112, 144)
 

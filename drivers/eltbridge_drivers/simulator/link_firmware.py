@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from eltbridge_protocols.link_frames import VERSION, Frame, FrameReader
 from eltbridge_protocols.link_messages import (
+    BURSTS_KEPT,
     ID_BITS,
     REPLY,
     Capability,
@@ -21,8 +22,6 @@ from eltbridge_protocols.link_messages import (
 
 from .beacon import SimulatedBeacon
 from .wire import Responder, UnpluggedError
-
-BURSTS_KEPT = 16
 
 
 class _RefusedError(Exception):

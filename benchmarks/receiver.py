@@ -1,0 +1,161 @@
+"""The receiver on real recordings and on generated signals. It takes about five minutes."""
+
+import json
+import os
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+import eltbridge
+from eltbridge.message.decoder import payload
+from eltbridge.radio.audio import AudioReceiver
+from eltbridge.radio.dsp import Array, rotation
+from eltbridge.radio.iq import IqReceiver
+from eltbridge.radio.modulate import Waveform, modulate, noise
+from eltbridge.radio.reception import Receiver, Reception
+from harness import ELTBRIDGE, SHARED, median_seconds, peak_megabytes, report, scratch
+from signals import AUDIO_RATE, fm_audio, noisy, random_long_burst
+
+IQ_RATE, FAST_RATE = 37_500, 2_400_000
+TRIALS = 200
+chance = np.random.default_rng(406)
+
+
+def receive(receiver: Receiver, samples: Array) -> list[Reception]:
+    return receiver.feed(samples) + receiver.finish()
+
+
+def message_of(digits: str) -> str | None:
+    return payload(eltbridge.decode(digits))
+
+
+def recordings() -> None:
+    folder = SHARED / "recordings"
+    if not folder.exists():
+        report("real recordings", "skipped: no ../shared")
+        return
+    tally = {"audio": [0, 0, 0], "real IQ": [0, 0, 0], "generated IQ": [0, 0, 0]}
+    for entry in json.loads((folder / "manifest.json").read_text())["recordings"]:
+        is_audio = entry["kind"] == "fm_audio"
+        with eltbridge.open_device(f"file:{folder / entry['file']},rate={entry['sample_rate']}") as device:
+            heard = [(message_of(b.hex), b.time_s) for b in device.bursts(eltbridge.Window(1, eltbridge.Operator()))]
+        right = sum(
+            any(text == known["hex"] and abs(at - known["time_s"]) < 0.01 for text, at in heard)
+            for known in entry["messages"]
+        )
+        counts = tally["audio" if is_audio else "real IQ" if entry["origin"] == "real" else "generated IQ"]
+        counts[:] = counts[0] + right, counts[1] + len(entry["messages"]), counts[2] + len(heard) - right
+    for kind, (right, total, extra) in tally.items():
+        report(f"recordings, {kind}", f"{right} of {total}; {extra} not there")
+
+
+def sensitivity(kind: str, levels: tuple[float, ...], target: str) -> None:
+    for cn0 in levels:
+        right = wrong = wrong_but_clean = 0
+        for _ in range(TRIALS):
+            digits, bit_rate = random_long_burst(chance), chance.uniform(396, 404)
+            if kind == "IQ":
+                waveform = Waveform(chance.uniform(-12e3, 12e3), chance.uniform(-140, 140), bit_rate)
+                heard = receive(IqReceiver(IQ_RATE), noisy(digits, IQ_RATE, waveform, cn0, chance))
+            else:
+                samples = noisy(digits, AUDIO_RATE, Waveform(chance.uniform(-1e3, 1e3), 0, bit_rate), cn0, chance)
+                heard = receive(AudioReceiver(AUDIO_RATE), fm_audio(samples))
+            others = [eltbridge.decode(each.hex) for each in heard if message_of(each.hex) != digits[6:]]
+            right, wrong = right + (len(others) < len(heard)), wrong + len(others)
+            wrong_but_clean += sum(not m.id_damaged and m.hex_id != eltbridge.decode(digits).hex_id for m in others)
+        figure = f"{right / TRIALS:.1%}; {wrong} wrong, {wrong_but_clean} as a clean wrong ID"
+        report(f"{kind} at {cn0:g} dB-Hz", figure, target)
+
+
+def an_hour(rate: float, carriers: bool) -> Iterator[Array]:
+    """With carriers: one steady, and one keyed like a burst at a new frequency and level every 2 s."""
+    time_axis = np.arange(int(2 * rate)) / rate
+    for _ in range(1800):
+        block = noise(len(time_axis), rate, 40, chance)
+        if carriers:
+            keyed = (time_axis > 0.5) & (time_axis < chance.uniform(0.6, 1.9))
+            level = np.float32(10 ** chance.uniform(-0.5, 2))
+            block += level * keyed * rotation(chance.uniform(-5e3, 5e3) * time_axis) + rotation(3000 * time_axis)
+        yield block
+
+
+def false_messages() -> None:
+    for carriers in (False, True):
+        iq, audio = IqReceiver(AUDIO_RATE), AudioReceiver(AUDIO_RATE)
+        counts = [(len(iq.feed(block)), len(audio.feed(fm_audio(block)))) for block in an_hour(AUDIO_RATE, carriers)]
+        in_iq, in_audio = np.sum([*counts, (len(iq.finish()), len(audio.finish()))], axis=0)
+        report(
+            f"false messages in an hour of {'carriers' if carriers else 'noise'}", f"IQ {in_iq}, audio {in_audio}", "0"
+        )
+
+
+def three_seconds(rate: float, offset_hz: float) -> Array:
+    samples = modulate(random_long_burst(chance), rate, Waveform(offset_hz), lead_s=1, tail_s=1.48)
+    return samples + noise(len(samples), rate, 70, chance)
+
+
+def speed_and_memory(folder: Path) -> None:
+    fast = (three_seconds(FAST_RATE, -119_000).view(np.float32) * 50 + 128).clip(0, 255).astype(np.uint8).tobytes()
+    audio = fm_audio(three_seconds(AUDIO_RATE, 300))
+    for repeats in (3, 30):
+        with (folder / f"{repeats}_406.15M_2400k.cu8").open("wb") as file:
+            file.writelines([fast] * repeats)
+        soundfile.write(folder / f"{repeats}.wav", np.tile(audio, 10 * repeats), AUDIO_RATE)
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    for what, name, seconds, target in (
+        ("2.4 MS/s", "{}_406.15M_2400k.cu8", 90, 10),
+        ("48 kHz audio", "{}.wav", 900, 90),
+    ):
+        short, long = ((ELTBRIDGE, "listen", "--json", "--tester", f"file:{name.format(n)}") for n in (3, 30))
+        with eltbridge.open_device(long[-1]) as device:
+            heard = sum(1 for _ in device.bursts(eltbridge.Window(1, eltbridge.Operator())))
+        speed = seconds / median_seconds(*long, runs=3)
+        report(f"speed, {what} ({heard} of {seconds // 3} bursts)", f"{speed:.1f} times real time", str(target))
+        report(
+            f"memory, {what}; ten times as long", f"{peak_megabytes(*short):.0f}; {peak_megabytes(*long):.0f} MB", "300"
+        )
+    os.sched_setaffinity(0, cores)
+
+
+def accuracy() -> None:
+    targets = {"bit_rate": 0.2, "deviation_positive_rad": 0.03, "deviation_negative_rad": 0.03, "rise_us": 25}
+    targets |= {"fall_us": 25, "preamble_ms": 1, "frequency_offset_hz": 5}
+    errors = []
+    for trial in range(100):
+        rate, draw = (48_000, 250_000)[trial % 2], chance.uniform
+        w = Waveform(
+            draw(-9e3, 9e3),
+            0,
+            draw(394, 406),
+            draw(0.9, 1.3),
+            draw(0.9, 1.3),
+            draw(50, 300),
+            draw(50, 300),
+            0,
+            draw(0.15, 0.17),
+        )
+        (heard,) = receive(IqReceiver(rate), noisy(random_long_burst(chance), rate, w, 70, chance))
+        truth = w.bit_rate, w.positive_rad, w.negative_rad, w.rise_us, w.fall_us, 1000 * w.preamble_s, w.offset_hz
+        errors.append([abs(heard.measurements[key] - value) for key, value in zip(targets, truth, strict=True)])
+    for (key, target), error in zip(targets.items(), np.max(errors, axis=0), strict=True):
+        report(f"largest error at 70 dB-Hz, {key}", f"{error:.3g}", str(target))
+
+
+def main() -> None:
+    start = time.perf_counter()
+    recordings()
+    sensitivity("IQ", (30, 31, 32), "90% at 32")
+    sensitivity("audio", (46, 47, 48), "90% at 48")
+    accuracy()
+    with scratch() as folder:
+        speed_and_memory(folder)
+    false_messages()
+    report("this benchmark", f"{time.perf_counter() - start:.0f} s")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,35 @@
+"""Joins the receivers to the bench: receptions become bursts."""
+
+from eltbridge.bench.devices import Burst
+from eltbridge.bench.radio_checks import outside_band
+from eltbridge.message.errors import InputError
+from eltbridge.radio import audio, iq
+from eltbridge.radio.reception import Receiver, Reception
+
+
+def make_receiver(is_iq: bool, rate: float) -> Receiver:
+    kind, low, high = ("IQ", iq.MIN_RATE, iq.MAX_RATE) if is_iq else ("audio", audio.MIN_RATE, audio.MAX_RATE)
+    if not low <= rate <= high:
+        raise InputError(
+            f"{rate:.10g} samples a second is outside the {low} to {high} taken for {kind}. Check the rate."
+        )
+    return iq.IqReceiver(rate) if is_iq else audio.AudioReceiver(rate)
+
+
+def as_burst(reception: Reception, centre_hz: float | None = None, since_s: float = 0) -> Burst:
+    offset = reception.measurements.get("frequency_offset_hz")
+    frequency = None if centre_hz is None or offset is None else centre_hz + offset
+    notes = list(reception.notes)
+    if frequency is not None and outside_band(frequency):
+        notes.append(f"Heard at {frequency / 1e6:.3f} MHz, outside the beacon band: satellites do not listen there.")
+    return Burst(
+        reception.hex,
+        reception.end_known,
+        round(since_s + reception.time_s, 4),
+        reception.measurements,
+        reception.uncertainties,
+        frequency,
+        reception.level_dbfs,
+        reception.plots,
+        notes,
+    )

@@ -1,0 +1,1 @@
+"""Recordings of audio and IQ: what a file holds, and its samples."""

@@ -1,0 +1,119 @@
+"""A recording's sample rate and centre frequency, from its name, its sidecar or its own chunks."""
+
+import json
+import math
+import re
+import struct
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+from eltbridge.files.text import open_binary, read_lines
+from eltbridge.message.errors import InputError
+
+MAX_METADATA_BYTES = 10_000_000
+_MOST_CHUNKS = 1000
+_MULTIPLES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
+_NUMBER = r"(?<![0-9A-Za-z.])(\d{1,12}(?:\.\d{1,9})?)"
+_END = r"(?![0-9A-Za-z])"
+_GQRX = re.compile(r"_(\d{1,12})_(\d{1,9})_fc$", re.IGNORECASE)
+_RATE = re.compile(rf"{_NUMBER}(?:([kM]?)(?i:sps|s/s)|(k)){_END}")
+_CENTRE = re.compile(rf"{_NUMBER}(?:((?i:[kMG]?))(?i:Hz)|([MG])){_END}")
+
+
+class Tuning(NamedTuple):
+    rate: float | None = None
+    centre_hz: float | None = None
+
+    def otherwise(self, other: "Tuning") -> "Tuning":
+        return Tuning(self.rate or other.rate, self.centre_hz or other.centre_hz)
+
+
+class Sigmf(NamedTuple):
+    datatype: str
+    tuning: Tuning
+    dataset: str | None
+    header_bytes: int
+    trailing_bytes: int
+
+
+def from_name(path: Path) -> Tuning:
+    """The names that gqrx, rtl_433, SDR#, SDR++, HDSDR and hackrf_transfer give. Two readings count as none."""
+    if gqrx := _GQRX.search(path.stem):
+        return Tuning(float(gqrx[2]), float(gqrx[1]))
+
+    def only(pattern: re.Pattern[str], least: float) -> float | None:
+        found = {
+            float(number) * _MULTIPLES[(unit or bare).lower()] for number, unit, bare in pattern.findall(path.stem)
+        }
+        found = {value for value in found if value >= least}
+        return found.pop() if len(found) == 1 else None
+
+    return Tuning(only(_RATE, 1000), only(_CENTRE, 24e6))
+
+
+def from_portapack(path: Path) -> Tuning:
+    sidecar = next((s for suffix in (".TXT", ".txt") if (s := path.with_suffix(suffix)).is_file()), None)
+    values = {}
+    if sidecar and sidecar != path and sidecar.stat().st_size <= MAX_METADATA_BYTES:
+        with open_binary(sidecar) as stream:
+            for line in read_lines(stream, sidecar):
+                key, _, value = (part.strip(' \t"') for part in line.lower().partition("="))
+                if key in ("sample_rate", "center_frequency"):
+                    if not re.fullmatch(r"[0-9]{1,12}(\.0*)?", value):
+                        raise InputError(f"{sidecar}: {key} must be a whole number of Hz, not {value[:40]!r}.")
+                    values[key] = float(value)
+    return Tuning(values.get("sample_rate"), values.get("center_frequency"))
+
+
+def auxi_centre(stream: BinaryIO) -> float | None:
+    """The centre in a WAV file's `auxi` chunk, which only radio programs write."""
+    if stream.read(12)[8:] != b"WAVE":
+        return None
+    for _ in range(_MOST_CHUNKS):
+        header = stream.read(8)
+        if len(header) < 8:
+            break
+        size = int.from_bytes(header[4:], "little")
+        if header[:4] == b"auxi" and len(body := stream.read(36)) == 36:
+            year, centre = struct.unpack("<H30xI", body)
+            return float(centre) if 1990 <= year <= 2200 else None  # SDR Console puts XML here instead.
+        stream.seek(size + size % 2, 1)
+    return None
+
+
+def parse_sigmf(text: bytes, name: object) -> Sigmf:
+    def fault(problem: str) -> InputError:
+        return InputError(f"{name}: {problem}. Mend it, or give the data file with format= and rate=.")
+
+    def value(section: dict[str, Any], key: str, *kinds: type) -> Any:
+        found = section.get(f"core:{key}")
+        if found is not None and (type(found) not in kinds or (kinds != (str,) and not 0 <= found < 1e15)):
+            raise fault(f"core:{key} cannot be {str(found)[:40]!r}")
+        return found
+
+    if len(text) > MAX_METADATA_BYTES:
+        raise fault(f"the metadata is larger than {MAX_METADATA_BYTES} bytes")
+    try:
+        meta = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise fault(f"the metadata is not JSON ({error})") from error
+    whole = meta.get("global") if isinstance(meta, dict) else None
+    captures = meta.get("captures") or [{}] if isinstance(whole, dict) else None
+    if not isinstance(whole, dict) or not isinstance(captures, list) or not all(isinstance(c, dict) for c in captures):
+        raise fault("the metadata lacks SigMF's `global` and `captures`")
+    datatype = value(whole, "datatype", str) or ""
+    if not re.fullmatch(r"c([iu]8(_[lb]e)?|([iu](16|32)|f(32|64))_[lb]e)", datatype):
+        raise fault(f"core:datatype {datatype[:40]!r} is not complex IQ")
+    if value(whole, "num_channels", int) not in (None, 1):
+        raise fault("only one channel can be read")
+    if any(value(capture, "header_bytes", int) for capture in captures[1:]):
+        raise fault("headers between captures cannot be read")
+    centres = {value(capture, "frequency", int, float) for capture in captures} - {None}
+    rate = value(whole, "sample_rate", int, float)
+    return Sigmf(
+        datatype,
+        Tuning(rate if rate and math.isfinite(rate) else None, centres.pop() if len(centres) == 1 else None),
+        value(whole, "dataset", str),
+        value(captures[0], "header_bytes", int) or 0,
+        value(whole, "trailing_bytes", int) or 0,
+    )

@@ -1,0 +1,207 @@
+"""Opens a recording as a stream of blocks."""
+
+import contextlib
+import re
+import tarfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+import soundfile
+
+from eltbridge.files.text import open_binary, unreadable
+from eltbridge.message.errors import InputError
+from eltbridge.radio.audio import MAX_CHANNELS
+from eltbridge.radio.dsp import Array
+
+from . import metadata
+from .formats import RAW_FORMATS, SIGMF, SOUND
+from .metadata import Tuning
+from .samples import SampleFormat
+
+_BLOCK = 1 << 17
+_LARGEST_VALUE = 1e10
+_HIGHEST_AUDIO_RATE = 192_000
+_IQ_NAME = re.compile(r"(?<![a-z])(iq|baseband|rf)(?![a-z])", re.IGNORECASE)
+_LOSSY = ("MP3", "OGG")
+
+
+@dataclass(frozen=True)
+class Recording:
+    """One way to read a file. `blocks` gives samples, each with the share of the file read so far."""
+
+    is_iq: bool
+    rate: float
+    centre_hz: float | None
+    blocks: Callable[[], Iterator[tuple[Array, float]]]
+
+
+def open_recording(path: Path, file_format: str, kind: str, given: Tuning) -> list[Recording]:
+    """The ways to read it, likeliest first. Only a two-channel sound file can have more than one."""
+    if not path.stat().st_size:
+        raise InputError(f"{path} is empty. Record it again.")
+    if file_format == SOUND:
+        return _sound(path, kind, given)
+    if kind == "audio":
+        raise InputError(f"{path} is raw IQ, so kind=audio does not apply. Give audio as WAV, FLAC, OGG or MP3.")
+    if file_format == SIGMF:
+        return [_sigmf(path, given)]
+    tuning = given.otherwise(metadata.from_portapack(path)).otherwise(metadata.from_name(path))
+    return [_raw(path, RAW_FORMATS[file_format], tuning, 0, path.stat().st_size)]
+
+
+def data_file(path: Path) -> Path:
+    """The file that holds the samples, which for SigMF may not be the one named."""
+    if path.suffix.lower() != ".sigmf-meta":
+        return path
+    dataset = _read_sigmf_meta(path).dataset
+    return path.parent / Path(dataset).name if dataset else path.with_suffix(".sigmf-data")
+
+
+def _raw(path: Path, datatype: str, tuning: Tuning, start: int, size: int) -> Recording:
+    if not tuning.rate:
+        raise InputError(
+            f"The sample rate of {path} is not in its name or metadata. Add it, as in file:{path},rate=1024000"
+        )
+    sample_format = SampleFormat(datatype)
+
+    def blocks() -> Iterator[tuple[Array, float]]:
+        with open_binary(path) as stream:
+            try:
+                stream.seek(start)
+                for done in range(0, size, _BLOCK * sample_format.size):
+                    samples = sample_format.convert(stream.read(min(_BLOCK * sample_format.size, size - done)))
+                    yield _finite(samples, path) if sample_format.is_float else samples, done / size
+            except OSError as error:
+                raise unreadable(path, error) from error
+
+    return Recording(True, tuning.rate, tuning.centre_hz, blocks)
+
+
+def _finite(samples: Array, path: Path) -> Array:
+    """A stray NaN is a gap. Many mean that the bytes are not floating-point numbers at all."""
+    values = samples.view(np.float32)
+    sane = np.abs(values) < _LARGEST_VALUE
+    if sane.all():
+        return samples
+    if sane.mean() < 0.98:
+        raise InputError(f"{path} does not hold floating-point samples. Name its format: format=cu8, cs8 or cs16.")
+    values[~sane] = 0
+    return samples
+
+
+def _read_sigmf_meta(path: Path) -> metadata.Sigmf:
+    with open_binary(path) as stream:
+        return metadata.parse_sigmf(stream.read(metadata.MAX_METADATA_BYTES + 1), path)
+
+
+def _sigmf(path: Path, given: Tuning) -> Recording:
+    try:
+        if path.suffix.lower() == ".sigmf":
+            meta, start, size = _sigmf_archive(path)
+        else:
+            meta = _read_sigmf_meta(path.with_suffix(".sigmf-meta"))
+            path = data_file(path)
+            start, size = 0, path.stat().st_size
+    except OSError as error:
+        raise unreadable(path, error) from error
+    size -= meta.header_bytes + meta.trailing_bytes
+    return _raw(path, meta.datatype, given.otherwise(meta.tuning), start + meta.header_bytes, size)
+
+
+def _sigmf_archive(path: Path) -> tuple[metadata.Sigmf, int, int]:
+    """The samples are read where they lie; nothing is unpacked."""
+    try:
+        with tarfile.open(path, "r:") as archive:
+            files = [member for member in archive if member.isfile()]
+            (meta,), (data,) = ([m for m in files if m.name.endswith(end)] for end in (".sigmf-meta", ".sigmf-data"))
+            text = archive.extractfile(meta).read(metadata.MAX_METADATA_BYTES + 1)  # type: ignore[union-attr]
+    except (tarfile.TarError, ValueError) as error:
+        raise InputError(
+            f"{path} is not a SigMF archive of one recording. Unpack it and give the .sigmf-meta."
+        ) from error
+    return metadata.parse_sigmf(text, path), data.offset_data, data.size
+
+
+def _sound(path: Path, kind: str, given: Tuning) -> list[Recording]:
+    with _open_sound(path) as sound:
+        rate, channels, lossy = sound.samplerate, sound.channels, sound.format in _LOSSY
+    if channels > MAX_CHANNELS:
+        raise InputError(f"{path} has {channels} channels; at most {MAX_CHANNELS} are read. Export the radio's alone.")
+    if kind == "iq" and channels != 2:
+        raise InputError(f"IQ needs two channels, and {path} has {channels}. Leave out kind=iq.")
+    with open_binary(path) as stream:
+        auxi = metadata.auxi_centre(stream)
+    tuning = given.otherwise(Tuning(rate, auxi)).otherwise(metadata.from_name(path))
+
+    def as_iq() -> Iterator[tuple[Array, float]]:
+        return ((block.view(np.complex64)[:, 0], done) for block, done in _sound_blocks(path))
+
+    audio = Recording(False, given.rate or rate, None, lambda: _sound_blocks(path))
+    iq = Recording(True, given.rate or rate, tuning.centre_hz, as_iq)
+    if kind:
+        return [iq if kind == "iq" else audio]
+    if channels != 2 or lossy:
+        return [audio]
+    if rate > _HIGHEST_AUDIO_RATE:
+        return [iq]
+    if auxi or given.centre_hz or _IQ_NAME.search(path.stem):
+        return [iq, audio]
+    return [audio, iq] if _channels_are_one_signal(path) else [iq, audio]
+
+
+def _channels_are_one_signal(path: Path) -> bool:
+    """Stereo from one radio has the same sound on both sides, or on one. I and Q are independent."""
+    block = next((block for block, _ in _sound_blocks(path) if np.ptp(block, axis=0).any()), None)
+    if block is None:
+        return True
+    lesser, greater = np.linalg.eigvalsh(np.cov(block.T.astype(np.float64)))
+    return bool(lesser < 0.01 * greater)
+
+
+@contextlib.contextmanager
+def _open_sound(path: Path) -> Iterator[soundfile.SoundFile]:
+    with open_binary(path) as stream:
+        try:
+            with soundfile.SoundFile(stream) as sound:
+                if sound.frames or sound.format not in ("WAV", "WAVEX"):
+                    yield sound
+                    return
+                shape = sound.samplerate, sound.channels, sound.subtype
+            # A recorder that was not stopped properly leaves the length at zero, with the samples after it.
+            stream.seek(0)
+            start = stream.read(4096).find(b"data") + 8
+            with soundfile.SoundFile(_Tail(stream, start), "r", *shape, "LITTLE", "RAW") as sound:
+                yield sound
+        except (soundfile.SoundFileError, TypeError) as error:
+            reason = str(getattr(error, "error_string", error)).rstrip(".")
+            raise InputError(
+                f"{path} is not a sound file, or is damaged or cut short ({reason}). "
+                "Export it again as WAV; if it is raw IQ, add format= and rate=."
+            ) from error
+
+
+class _Tail:
+    """A file from some offset on."""
+
+    def __init__(self, stream: BinaryIO, start: int) -> None:
+        self._stream, self._start, self.read = stream, start, stream.read
+        stream.seek(start)
+
+    def seek(self, offset: int, whence: int = 0) -> None:
+        self._stream.seek(offset + (self._start if whence == 0 else 0), whence)
+
+    def tell(self) -> int:
+        return self._stream.tell() - self._start
+
+
+def _sound_blocks(path: Path) -> Iterator[tuple[Array, float]]:
+    with _open_sound(path) as sound:
+        done = 0
+        while len(block := sound.read(_BLOCK // sound.channels, "float32", always_2d=True)):
+            yield _finite(block, path), min(0.99, done / max(1, sound.frames))
+            done += len(block)
+        if not done:
+            raise InputError(f"{path} holds no samples. Was the recording stopped properly? Record it again.")

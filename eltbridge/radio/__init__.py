@@ -1,0 +1,1 @@
+"""Samples in, bursts and measurements out; and the reverse, for the simulator. docs/radio.md gives the method."""

@@ -1,0 +1,42 @@
+"""Reads FM audio below the discriminator's threshold.
+
+There the noise comes as clicks, each a whole turn of phase. Integrating the audio at the right scale gives the
+phase back, and as a complex exponential it no longer shows whole turns. This needs audio that is flat down to
+a few hertz, as a software radio's is.
+"""
+
+import numpy as np
+import scipy.fft
+
+from .dsp import BIT_RATE, DEVIATION_RAD, TINY, Array, Integral, rotation, smooth
+from .framing import SHORT_BITS, Frame, Sync, find_syncs, read_frame
+
+_RATE = 6400
+_MARGIN_S, _LONGEST_S = 0.03, 0.37
+_SCALES = np.geomspace(0.5, 1.6, 70)
+_CARRIER_WIDTH_HZ = 25
+_SMOOTHER_S = 0.012
+
+
+def read_through_clicks(audio: Array, rate: float, sync: Sync) -> list[Frame]:
+    first = max(0.0, sync.time - _MARGIN_S)
+    time = first + np.arange(int((_LONGEST_S + 2 * _MARGIN_S) * _RATE)) / _RATE
+    body = slice(int((sync.time - first) * _RATE), int((sync.time - first + SHORT_BITS / BIT_RATE) * _RATE))
+    phase = Integral(audio, rate).up_to(time)
+    phase -= (phase[body.stop] - phase[body.start]) / (body.stop - body.start) * np.arange(len(time))
+
+    # The bits show the scale roughly. The right one gathers the most power into one carrier.
+    bit_starts = sync.time - first + np.arange(SHORT_BITS) / BIT_RATE
+    swing = np.median(np.abs(Integral(phase, _RATE).matched(bit_starts[:24]))) + TINY
+    turns = phase * (DEVIATION_RAD / swing / (2 * np.pi))
+    power = np.abs(scipy.fft.fft(rotation(_SCALES[:, None] * turns[body]), 2048)) ** 2
+    reach = int(_CARRIER_WIDTH_HZ / _RATE * 2048 / 2)
+    gathered = np.sum([np.roll(power, shift, axis=1) for shift in range(-reach, reach + 1)], axis=0)
+    scale, line = np.unravel_index(gathered.argmax(), gathered.shape)
+
+    samples = rotation(_SCALES[scale] * turns - line / 2048 * np.arange(len(time)))
+    carrier = smooth(smooth(samples, _SMOOTHER_S * _RATE), _SMOOTHER_S * _RATE)
+    quadrature = (samples * carrier.conj()).imag / (np.abs(carrier) + TINY)
+    signal = Integral(np.pad(quadrature, (round(first * _RATE), 0)), _RATE)
+    syncs = find_syncs(signal, sync.time - 0.012, sync.time + 0.012, least=0.8, most=1)
+    return [read_frame(signal, found, len(audio) / rate) for found in syncs]

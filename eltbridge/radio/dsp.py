@@ -1,0 +1,96 @@
+"""Small signal-processing steps that both receivers use."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+BIT_RATE = 400.0
+PREAMBLE_S = 0.160
+DEVIATION_RAD = 1.1
+TINY = 1e-30
+_TAPS_PER_PHASE = 9
+
+
+def rotation(cycles: Array) -> Array:
+    """exp(2πj·cycles), in single precision but with the whole turns taken off first."""
+    angle = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
+    result = np.empty(angle.shape, np.complex64)
+    result.real, result.imag = np.cos(angle), np.sin(angle)
+    return result
+
+
+def tune(samples: Array, rate: float, frequency: float, factor: int) -> Array:
+    """Move `frequency` to zero and keep one sample in `factor`, without delay.
+
+    The filter is laid out as a matrix, so the fast samples are touched only by one BLAS product.
+    """
+    if factor > 1:
+        length = _TAPS_PER_PHASE * factor
+        lags = np.arange(length) - _TAPS_PER_PHASE // 2 * factor
+        reach = _TAPS_PER_PHASE // 2 * factor
+        taps = np.sinc(lags / factor) * np.where(lags <= reach, 0.54 + 0.46 * np.cos(np.pi * lags / reach), 0)
+        taps = (taps / taps.sum() * rotation(-frequency / rate * lags)).astype(np.complex64)
+        rows = samples[: len(samples) // factor * factor].reshape(-1, factor)
+        partial = np.pad(taps.reshape(_TAPS_PER_PHASE, factor) @ rows.T, ((0, 0), (_TAPS_PER_PHASE // 2,) * 2))
+        samples = np.sum([partial[tap, tap : tap + len(rows)] for tap in range(_TAPS_PER_PHASE)], axis=0)
+    tuned: Array = samples * rotation(-frequency / rate * factor * np.arange(len(samples)))
+    return tuned
+
+
+def smooth(samples: Array, length: float) -> Array:
+    """A centred moving average, made odd in length so that it adds no delay."""
+    half = int(length) // 2
+    sums = np.cumsum(np.pad(samples, (half + 1, half)), dtype=np.result_type(samples, np.float64))
+    averaged: Array = (sums[2 * half + 1 :] - sums[: -2 * half - 1]) / (2 * half + 1)
+    return averaged
+
+
+class Integral:
+    """Sums of a signal between any two times, since a bit is seldom a whole number of samples."""
+
+    def __init__(self, samples: Array, rate: float) -> None:
+        self._sums = np.concatenate(([0], np.cumsum(samples, dtype=np.result_type(samples, np.float64)))) / rate
+        self._rate = rate
+
+    def up_to(self, times: Array) -> Array:
+        place = np.clip(times * self._rate + 0.5, 0, len(self._sums) - 1.001)
+        whole = place.astype(np.intp)
+        below = self._sums[whole]
+        sums: Array = below + (self._sums[whole + 1] - below) * (place - whole)
+        return sums
+
+    def mean(self, centres: Array, width: float) -> Array:
+        means: Array = (self.up_to(centres + width / 2) - self.up_to(centres - width / 2)) / width
+        return means
+
+    def matched(self, starts: Array, period: float = 1 / BIT_RATE) -> Array:
+        """The biphase-L matched filter: the first half of a bit less the second."""
+        halves = 2 * self.up_to(starts + period / 2) - self.up_to(starts) - self.up_to(starts + period)
+        filtered: Array = halves / period
+        return filtered
+
+    def matched_run(self, first: float, count: int, per_bit: int) -> Array:
+        """The same at evenly spaced times, which lets the three sums share their work."""
+        sums = self.up_to(first + np.arange(count + per_bit) / (per_bit * BIT_RATE))
+        filtered: Array = (2 * sums[per_bit // 2 :][:count] - sums[:count] - sums[per_bit:]) * BIT_RATE
+        return filtered
+
+
+def decibels(power: Any) -> Any:
+    return 10 * np.log10(power + TINY)
+
+
+def half_bit_signs(bits: Array) -> Array:
+    """+1 where the phase is advanced and -1 where it is retarded, two for each bit."""
+    return np.stack((2.0 * bits - 1, 1 - 2.0 * bits), axis=1).ravel()
+
+
+def bits_of(digits: str) -> Array:
+    return np.unpackbits(np.frombuffer(bytes.fromhex(digits), np.uint8))
+
+
+def hex_of(bits: Array) -> str:
+    return np.packbits(bits).tobytes().hex().upper()

@@ -1,0 +1,218 @@
+"""The receiver for IQ samples: finds carriers, and hands each to the demodulator."""
+
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from .carriers import FRAME_S, Carrier, CarrierFinder
+from .coherent import Demodulated, demodulate
+from .dsp import PREAMBLE_S, Array, tune
+from .framing import Quality
+from .measure import measure
+from .reception import CLIPPING_NOTE, Reception, Sightings
+
+MIN_RATE, MAX_RATE = 8_000, 20_000_000
+_BEFORE_S, _AFTER_S, _STEP_S = 0.40, 0.72, 0.56
+_MEASURING_RATE, _DEMODULATING_RATE = 60_000, 9_000
+_MOST_TRIES_PER_STEP = 14
+_SIDEBANDS_HZ = 4000
+_OVERLAP_RANGE = 10 ** (-25 / 10)  # A carrier weaker than this, during a burst, is taken as part of it.
+_NOTABLE_OVER_FLOOR = 50
+_INVERTED_NOTE = "The phase is inverted: I and Q may be swapped, which mirrors the frequency too."
+
+
+@dataclass(frozen=True)
+class _Found:
+    start: float
+    end: float
+    frequency: float
+    power: float
+    bits: Array
+
+    def explains(self, carrier: Carrier) -> bool:
+        during = self.start - PREAMBLE_S - FRAME_S - 0.02 < carrier.time < self.end
+        near = abs(carrier.frequency - self.frequency) < _SIDEBANDS_HZ
+        return during and (near or carrier.power < _OVERLAP_RANGE * self.power)
+
+    def is_echoed_by(self, other: "_Found") -> bool:
+        """Sidebands, images and clipping products repeat a burst's bits at its own time."""
+        return abs(self.start - other.start) < 0.004 and np.mean(self.bits[24:112] == other.bits[24:112]) > 0.85
+
+
+class IqReceiver:
+    def __init__(self, rate: float) -> None:
+        self.rate = rate
+        self.sightings = Sightings()
+        self._finder = CarrierFinder(rate)
+        self._before, self._after = int(_BEFORE_S * rate), int(_AFTER_S * rate)
+        self._step = round(_STEP_S * rate / self._finder.hop) * self._finder.hop
+        self._buffer = np.zeros(self._before + self._step + self._after, np.complex64)
+        self._filled = self._before
+        self._origin = -self._before  # The number, in the stream, of the buffer's first sample.
+        self._received = 0
+        self._frame_means: deque[complex] = deque(maxlen=int(4 * rate / self._finder.hop))
+        self._found: deque[_Found] = deque(maxlen=32)
+        self._failed: deque[Carrier] = deque(maxlen=64)
+        self._held: list[Reception] = []
+
+    def feed(self, samples: Array) -> list[Reception]:
+        ready = []
+        while len(samples):
+            part = samples[: len(self._buffer) - self._filled]
+            self._buffer[self._filled : self._filled + len(part)] = part
+            self._filled += len(part)
+            self._received += len(part)
+            samples = samples[len(part) :]
+            if self._filled == len(self._buffer):
+                ready += self._advance()
+        self.sightings.seconds = self._received / self.rate
+        return ready
+
+    def finish(self) -> list[Reception]:
+        ready = []
+        while self._origin + self._before < self._received:
+            self._buffer[self._filled :] = 0
+            self._filled = len(self._buffer)
+            ready += self._advance()
+        ready, self._held = ready + self._held, []
+        return ready
+
+    def _advance(self) -> list[Reception]:
+        finder, carriers = self._finder, []
+        for at in range(self._before, self._before + self._step, finder.hop):
+            frame = self._buffer[at : at + finder.length]
+            carriers += finder.examine(frame, (self._origin + at) / self.rate)
+            self._frame_means.append(complex(_thinned(frame).mean()))
+        self._note_level(self._buffer[self._before : min(self._before + self._step, self._received - self._origin)])
+        tries = 0
+        for carrier in sorted(carriers, reverse=True):
+            if tries < _MOST_TRIES_PER_STEP and not self._is_known(carrier):
+                tries += 1
+                self._try(carrier)
+        # Moved in pieces that do not overlap, which spares numpy a copy of the whole buffer.
+        for at in range(0, len(self._buffer) - self._step, self._step):
+            piece = self._buffer[at + self._step : at + 2 * self._step]
+            self._buffer[at : at + len(piece)] = piece
+        self._filled -= self._step
+        self._origin += self._step
+        # No later step can find a burst earlier than this.
+        settled = (self._origin + self._before) / self.rate - 0.25
+        self._held.sort(key=lambda each: each.time_s)
+        ready = [each for each in self._held if each.time_s < settled]
+        del self._held[: len(ready)]
+        return ready
+
+    def _note_level(self, samples: Array) -> None:
+        picked = _thinned(samples)
+        if len(picked):
+            self.sightings.swing = max(self.sightings.swing, float(np.abs(picked - picked[0]).max()))
+            self.sightings.clipped |= _clips(picked)
+
+    def _is_known(self, carrier: Carrier) -> bool:
+        return any(found.explains(carrier) for found in self._found) or any(
+            abs(failed.frequency - carrier.frequency) < 40
+            and abs(failed.time - carrier.time) < 0.17
+            and failed.power >= carrier.power
+            for failed in self._failed
+        )
+
+    def _try(self, carrier: Carrier) -> None:
+        at = round(carrier.time * self.rate) - self._origin
+        samples = self._buffer[at - self._before : at + self._after]
+        if abs(carrier.frequency) < _MEASURING_RATE and (bias := self._steady_bias()):
+            samples = samples - np.complex64(bias)
+        fine_factor = max(1, int(self.rate / _MEASURING_RATE))
+        fine_rate = self.rate / fine_factor
+        fine = tune(samples, self.rate, carrier.frequency, fine_factor)
+        factor = max(1, int(fine_rate / _DEMODULATING_RATE))
+        stretch = _Stretch(
+            raw=self._buffer[at - self._before : at + self._after],
+            fine=fine,
+            fine_rate=fine_rate,
+            rate=fine_rate / factor,
+            origin=(self._origin + at - self._before) / self.rate,
+        )
+        baseband = tune(fine, fine_rate, 0, factor)
+        result = self._read(stretch, baseband, carrier, 0)
+        if result is None:
+            self._failed.append(carrier)
+            if carrier.over_floor > _NOTABLE_OVER_FLOOR and self.sightings.carrier_hz is None:
+                self.sightings.carrier_hz = carrier.frequency
+        else:
+            self._look_beneath(stretch, baseband - result.carrier * result.modulation, carrier, result)
+
+    def _look_beneath(self, stretch: "_Stretch", rest: Array, tuned: Carrier, stronger: Demodulated) -> None:
+        """With a burst subtracted, a weaker one that it overlapped can be read."""
+        finder, rest = CarrierFinder(stretch.rate), rest.astype(np.complex64)
+        first = max(0, int((stronger.frame.start - PREAMBLE_S - FRAME_S) * stretch.rate))
+        last = min(len(rest) - finder.length, int(stronger.frame.end * stretch.rate))
+        carriers = [
+            carrier
+            for at in range(first, last, finder.hop)
+            for carrier in finder.examine(rest[at : at + finder.length], stretch.origin + at / stretch.rate)
+            if carrier.power > _OVERLAP_RANGE * stronger.power and abs(carrier.frequency) > 40
+        ]
+        for carrier in sorted(carriers, reverse=True)[:2]:
+            absolute = carrier._replace(frequency=tuned.frequency + carrier.frequency)
+            if self._read(stretch, tune(rest, stretch.rate, carrier.frequency, 1), absolute, carrier.frequency):
+                return
+
+    def _read(self, stretch: "_Stretch", baseband: Array, carrier: Carrier, beneath_hz: float) -> Demodulated | None:
+        real = (-stretch.origin, self._received / self.rate - stretch.origin)
+        end = min(real[1], len(baseband) / stretch.rate)
+        result = demodulate(baseband, stretch.rate, carrier.time - stretch.origin, end)
+        if result is None:
+            return None
+        frame = result.frame
+        self.sightings.damaged |= frame.quality is Quality.DAMAGED
+        self.sightings.cut_off |= frame.quality is Quality.CUT_OFF and end == real[1]
+        if frame.quality is not Quality.READABLE:
+            return None
+        start = stretch.origin + frame.start
+        found = _Found(start, stretch.origin + frame.end, carrier.frequency, result.power, frame.bits)
+        if any(earlier.is_echoed_by(found) for earlier in self._found):
+            return None
+        self._found.append(found)
+
+        reception = Reception(frame.hex, round(max(0.0, start), 4), frame.end_known)
+        during = stretch.raw[max(0, int(frame.start * self.rate)) : int(frame.end * self.rate)]
+        if clipped := _clips(_thinned(during)):
+            reception.notes.append(CLIPPING_NOTE)
+        if frame.polarity < 0:
+            reception.notes.append(_INVERTED_NOTE)
+        fine, fine_rate = (baseband, stretch.rate) if beneath_hz else (stretch.fine, stretch.fine_rate)
+        distorted = clipped or bool(beneath_hz)
+        measure(reception, fine, fine_rate, result, stretch.rate, carrier.frequency, real, distorted)
+        self._held.append(reception)
+        return result
+
+    def _steady_bias(self) -> complex:
+        """The receiver's DC spike, once it has stood for too long to be a burst at zero offset."""
+        if len(self._frame_means) * self._finder.hop < 1.5 * self.rate:
+            return 0
+        means = np.array(self._frame_means)
+        bias = complex(np.median(means.real), np.median(means.imag))
+        return bias if np.mean(np.abs(means - bias) < 0.2 * abs(bias)) > 0.7 else 0
+
+
+@dataclass(frozen=True)
+class _Stretch:
+    """The samples around one carrier: as they came, and tuned to it at the rate for measuring."""
+
+    raw: Array
+    fine: Array
+    fine_rate: float
+    rate: float
+    origin: float
+
+
+def _thinned(samples: Array) -> Array:
+    return samples[:: len(samples) // 8000 | 1]
+
+
+def _clips(samples: Array) -> bool:
+    """A full-scale carrier touches the rails too, but only a clipped one reaches towards the corners."""
+    extent = np.maximum(np.abs(samples.real), np.abs(samples.imag))
+    on_rail = samples[extent >= 0.99]
+    return len(on_rail) > 0.01 * len(samples) and extent.max() <= 1.01 and bool(np.mean(np.abs(on_rail)) > 1.02)

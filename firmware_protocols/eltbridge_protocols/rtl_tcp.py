@@ -1,0 +1,29 @@
+"""The socket protocol of osmocom's rtl_tcp; see firmware_protocols/rtl-tcp.md."""
+
+import struct
+
+HEADER_BYTES = 12
+_FREQUENCY, _RATE, _GAIN_MODE, _GAIN, _PPM, _DIGITAL_AGC, _BIAS_TEE = 0x01, 0x02, 0x03, 0x04, 0x05, 0x08, 0x0E
+_TUNERS = ("unknown", "E4000", "FC0012", "FC0013", "FC2580", "R820T", "R828D")
+
+
+def tuner_in(header: bytes) -> str | None:
+    """The tuner's name, or None if this is no rtl_tcp header."""
+    if len(header) != HEADER_BYTES or not header.startswith(b"RTL0"):
+        return None
+    kind = int.from_bytes(header[4:8])
+    return _TUNERS[kind] if kind < len(_TUNERS) else _TUNERS[0]
+
+
+def setup(rate: int, centre_hz: int, ppm: int, gain_db: float) -> bytes:
+    """Commands for a fixed gain, with no DC on the antenna port. None of them is ever answered."""
+    commands = (
+        (_RATE, rate),
+        (_FREQUENCY, centre_hz),
+        (_PPM, ppm),
+        (_GAIN_MODE, 1),
+        (_GAIN, round(gain_db * 10)),
+        (_DIGITAL_AGC, 0),
+        (_BIAS_TEE, 0),
+    )
+    return b"".join(struct.pack(">BI", number, value & 0xFFFFFFFF) for number, value in commands)
