@@ -12,7 +12,7 @@ from .message.message import Message
 from .version import __version__
 
 if TYPE_CHECKING:
-    from .bench.devices import Burst, Device, DriverInfo, Programmer, Tester, Window
+    from .bench.devices import Burst, Device, DriverInfo, HomerMeter, PositionFeed, Programmer, Tester, Window
     from .bench.errors import (
         DeviceError,
         DeviceLostError,
@@ -29,10 +29,33 @@ if TYPE_CHECKING:
     from .message.encoder import encode
 
 __all__ = [
-    "Burst", "Device", "DeviceError", "DeviceLostError", "DeviceOpenError", "DeviceSpec", "DeviceTimeoutError",
-    "DeviceUnavailableError", "DriverInfo", "EltbridgeError", "EvidenceError", "InputError", "Message",
-    "Operator", "Programmer", "Prompt", "Record", "Tester", "Window", "__version__", "decode", "encode",
-    "open_device", "program", "verify",
+    "Burst",
+    "Device",
+    "DeviceError",
+    "DeviceLostError",
+    "DeviceOpenError",
+    "DeviceSpec",
+    "DeviceTimeoutError",
+    "DeviceUnavailableError",
+    "DriverInfo",
+    "EltbridgeError",
+    "EvidenceError",
+    "HomerMeter",
+    "InputError",
+    "Message",
+    "Operator",
+    "PositionFeed",
+    "Programmer",
+    "Prompt",
+    "Record",
+    "Tester",
+    "Window",
+    "__version__",
+    "decode",
+    "encode",
+    "open_device",
+    "program",
+    "verify",
 ]  # fmt: skip
 
 # Searched in this order on first use, so that `eltbridge decode` starts quickly.

@@ -14,6 +14,7 @@ from .bench.observations import Observations
 from .bench.operator import Operator, Prompt
 from .bench.record import Record
 from .bench.registry import Bench
+from .bench.trace import Trace
 from .evidence.saving import check_destination, save
 from .message.errors import InputError
 from .message.message import Message
@@ -42,6 +43,10 @@ def _run(
     overwrite: bool = False,
     timeout: float = DEFAULT_TIMEOUT_S,
     authority: str | None = None,
+    position_feed: str | Device | None = None,
+    homer_meter: str | Device | None = None,
+    self_test_by: str | Device | None = None,
+    trace: str | Path | None = None,
     operator: Operator | None = None,
     **stated: Any,
 ) -> Record:
@@ -50,17 +55,24 @@ def _run(
     assigned = assigned_id(expect)
     operator = operator or Operator()
     destination = None if report is None else Path(report)
+    roles = {"programmer": programmer, "tester": tester, "position_feed": position_feed, "homer_meter": homer_meter}
+    roles["self_test"] = self_test_by
+    tracer = Trace(Path(trace), overwrite) if trace else None
     seen = Observations(
         assigned,
         find_authority(authority, assigned.country),
         Details(**stated).for_id(assigned),
-        Bench({"programmer": programmer, "tester": tester}),
+        Bench(roles, tracer),
     )
     check_destination(destination, overwrite)
-    with _terminate_as_interrupt():
+    with _terminate_as_interrupt(), tracer or contextlib.nullcontext():
         record = procedure.run(seen, operator, checked_timeout(timeout))
+        if tracer:
+            tracer.note("", "verdict", verdict=record.verdict, expected_id=record.expected_id)
     with _handling(signal.SIG_IGN, signal.SIGINT):  # A second Ctrl-C must not cost the Record.
         path = save(record, destination, overwrite)
+    if tracer and tracer.fault:
+        operator.tell(Prompt("trace_failed", tracer.fault))
     operator.tell(Prompt("saved", f"Printout saved as {path}"))
     return record
 

@@ -18,6 +18,7 @@ from eltbridge.bench.observations import Observations
 from eltbridge.bench.registry import Bench
 from eltbridge.cli import main
 from eltbridge.rules.authority import find_authority
+from eltbridge_drivers.simulator.server import Server
 
 ROOT = Path(__file__).resolve().parent.parent
 ELTBRIDGE = [sys.executable, "-m", "eltbridge"]
@@ -125,6 +126,15 @@ def pseudo_terminal():
     tty.setraw(far)
     with os.fdopen(near, "r+b", buffering=0) as device, os.fdopen(far, "rb"):
         yield device, os.ttyname(far)
+
+
+@contextlib.contextmanager
+def served(*devices):
+    """Simulated devices, each on a pseudo-terminal. Gives the names of the ports."""
+    server = Server()
+    ports = [server.add_pty(connect) for connect in devices]
+    with server:
+        yield ports
 
 
 @contextlib.contextmanager

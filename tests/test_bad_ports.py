@@ -15,7 +15,7 @@ import serial
 from eltbridge.bench.registry import driver_names, load_driver, roles_of
 from eltbridge_drivers.simulator.wire import UnpluggedError
 from radio_stand_ins import RTL_HEADER, install_rtl_sdr, install_sound_card, rtl_tcp_server
-from support import BY_MARK, SHORT_BURST, needs_pty, pseudo_terminal, run
+from support import BY_ADDRESS, LONG_BURST, ROOT, needs_pty, pseudo_terminal, run
 from usb_backend import Backend
 
 ADVICE = {
@@ -119,26 +119,38 @@ WIRED = [name for name in driver_names() if load_driver(name).info.connection]
 
 def test_no_driver_escapes_this_suite():
     assert {load_driver(name).info.connection for name in WIRED} <= BAD_PORTS.keys()
-    assert set(driver_names()) - set(WIRED) == {"file", "hex", "sim"}
+    assert set(driver_names()) - set(WIRED) == {"ear", "file", "guided", "hex", "replay", "sim", "straps"}
 
 
 @needs_pty
 @pytest.mark.parametrize("fault", ADVICE)
 @pytest.mark.parametrize("name", WIRED)
-def test_ends_in_time_with_advice(name, fault, monkeypatch):
+def test_ends_in_time_with_advice(name, fault, monkeypatch, tmp_path):
     driver = load_driver(name)
     monkeypatch.setattr(driver, "reply_wait_s", 0.05, raising=False)
     monkeypatch.setattr(driver, "stall_s", 3 if name == "rtlsdr" else 0.5, raising=False)
     records = []
     with BAD_PORTS[driver.info.connection](fault, monkeypatch) as target:
-        roles = {"tester": f"hex:{SHORT_BURST}", **dict.fromkeys(roles_of(driver), f"{name}:{target}")}
+        device, played = f"{name}:{target}", roles_of(driver)
+        if name == "profile":
+            example = (ROOT / "examples/fictional-tester.toml").read_text()
+            (tmp_path / "quick.toml").write_text(example.replace("expect =", "timeout = 0.1\nexpect ="))
+            device, played = f"profile:quick.toml,port={target}", ["tester"]
+        elif played == ["position_feed"]:
+            device += ",lead=0"
+        roles = {"tester": f"hex:{LONG_BURST}", **dict.fromkeys(played, device)}
         tester, programmer = roles.pop("tester"), roles.pop("programmer", None)
+        job = {"timeout": 0.2, "roles": roles, "position": "32,34.8"}
         worker = threading.Thread(
-            target=lambda: records.append(run(BY_MARK, tester, programmer, timeout=0.2, roles=roles)), daemon=True
+            target=lambda: records.append(run(BY_ADDRESS, tester, programmer, **job)), daemon=True
         )
         worker.start()
         worker.join(HANG_S)
     assert records, "the run hung or raised"
+    if played == ["position_feed"] and fault in ("silent", "babbling", "short"):
+        # A feed is one-way, so only the burst can show whether the ELT took the position.
+        assert records[0].check("position").status == "not_measured"
+        return
     assert records[0].verdict == "INCOMPLETE"
     assert ADVICE[fault] in records[0].headline
     assert "Unexpected" not in records[0].headline

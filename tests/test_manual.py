@@ -1,10 +1,14 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import json
+import os
 import re
+import subprocess
+import sys
 
 import pytest
 
-from support import ROOT
+from support import BY_MARK, ELTBRIDGE, ROOT, SHORT_BURST, needs_pty, pseudo_terminal
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("firmware_protocols/*.md"))]
 
@@ -25,3 +29,18 @@ def test_links_lead_somewhere(page):
 def test_ci_runs_the_readmes_test_command():
     (command,) = [line for line in PAGES[0].read_text("utf-8").splitlines() if ".venv/bin/pytest" in line]
     assert command in (ROOT / ".ci/run").read_text()
+
+
+@needs_pty
+def test_the_example_driver_installs_as_a_package_of_its_own(tmp_path):
+    for name, content in re.findall(r"`(\S+)`:\n\n```\w+\n(.*?)```", (ROOT / "docs/drivers.md").read_text(), re.S):
+        (tmp_path / name).write_text(content)
+    pip = [sys.executable, "-m", "pip", "install", "-q", "--no-index", "--no-deps", "--no-build-isolation"]
+    subprocess.run([*pip, "--target", "site", "."], check=True)
+    with pseudo_terminal() as (device, port):
+        command = [*ELTBRIDGE, "verify", "--expect", BY_MARK, "--tester", f"toy:{port}", "--json"]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        with subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(tmp_path / "site")}, **pipes) as job:
+            next(line for line in job.stderr if "Listening" in line)
+            device.write(f"BURST {SHORT_BURST}\r\n".encode())
+            assert json.loads(job.stdout.read())["verdict"] == "PASS"

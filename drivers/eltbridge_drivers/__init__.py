@@ -1,1 +1,8 @@
-"""A module for each device: a wire format joined to a port. Reached only through entry points."""
+"""A module for each device: a wire format joined to a port. The product reaches them only through entry points.
+
+`SerialDevice` is public, for other people's drivers; the rest is private.
+"""
+
+from .serial_port import SerialDevice
+
+__all__ = ["SerialDevice"]

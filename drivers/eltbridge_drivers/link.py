@@ -1,7 +1,6 @@
 """Programmers and testers that speak Bench Link."""
 
 import contextlib
-import secrets
 import time
 from abc import ABC
 from collections.abc import Iterator
@@ -24,7 +23,7 @@ from eltbridge_protocols.link_messages import (
 )
 
 from .link_session import LinkSession
-from .port import PortDevice
+from .port_device import PortDevice
 from .serial_port import SERIAL_OPTIONS, SerialDevice
 
 WIRE_SOURCE = "Bench Link, eltbridge's own open protocol"
@@ -39,7 +38,9 @@ class LinkDevice(PortDevice, Programmer, Tester, ABC):
         super().open()
         self._events: dict[int, str] = {}
         self._own_test = False
-        self._session = LinkSession(self.port, str(self.spec), self.reply_wait_s, self._keep_event)
+        self._session = LinkSession(
+            self.port, str(self.spec), self.reply_wait_s, self._keep_event, self.chance.getrandbits(16)
+        )
         self._identity = identity = self._session.request(Kind.IDENTIFY, b"", Identity.unpack)
         if not identity.lowest_version <= VERSION <= identity.highest_version:
             raise DeviceOpenError(f"{self.spec} does not speak Bench Link version {VERSION}. Update eltbridge.")
@@ -55,14 +56,14 @@ class LinkDevice(PortDevice, Programmer, Tester, ABC):
 
     def write_id(self, hex_id: str, operator: Operator) -> None:
         self._require(Capability.WRITE, "write an ID")
-        token = _new_token()
+        token = self._new_token()
         staged = token + pack_bits(hex_id)
         if not self._session.request(Kind.STAGE, staged, bytes).startswith(staged):
             raise DeviceError(f"{self.spec} staged another ID than was sent, so it was not committed. Replace it.")
         self._session.request(Kind.COMMIT, token, bytes)
 
     def self_test(self) -> None:
-        self._session.request(Kind.SELF_TEST, _new_token(), bytes)
+        self._session.request(Kind.SELF_TEST, self._new_token(), bytes)
         self._own_test = True
 
     def take_pending(self) -> list[Burst]:
@@ -112,9 +113,8 @@ class LinkDevice(PortDevice, Programmer, Tester, ABC):
         if capability not in self._identity.capabilities:
             raise DeviceError(f"{self.spec} ({self.description}) cannot {what}. Use another device for that.")
 
-
-def _new_token() -> bytes:
-    return pack_number(1 + secrets.randbelow(0xFFFFFFFF))
+    def _new_token(self) -> bytes:
+        return pack_number(self.chance.randint(1, 0xFFFFFFFF))
 
 
 class SerialLink(SerialDevice, LinkDevice):

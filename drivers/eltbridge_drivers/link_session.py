@@ -1,6 +1,5 @@
 """The host's side of Bench Link: one request at a time, repeated until it is answered."""
 
-import secrets
 import time
 from collections.abc import Callable
 from typing import TypeVar
@@ -29,11 +28,13 @@ _ADVICE: dict[int, str] = {
 
 
 class LinkSession:
-    def __init__(self, port: Port, name: str, reply_wait_s: float, on_event: Callable[[Frame], None]) -> None:
+    def __init__(
+        self, port: Port, name: str, reply_wait_s: float, on_event: Callable[[Frame], None], sequence: int
+    ) -> None:
+        """`sequence` should be random, so that a late reply to an earlier connection cannot answer this one."""
         self._port, self._name, self._reply_wait_s, self._on_event = port, name, reply_wait_s, on_event
         self._reader = FrameReader()
-        # A random start keeps a late reply to an earlier connection from answering this one.
-        self._sequence = secrets.randbits(16)
+        self._sequence = sequence
         self._heard_anything = False
 
     def request(self, kind: Kind, payload: bytes, parse: Callable[[bytes], T]) -> T:

@@ -1,12 +1,12 @@
-"""A byte pipe to a device, and the base of the drivers that use one."""
+"""A byte pipe to a device."""
 
-from abc import ABC, abstractmethod
+import time
 from typing import Protocol
 
-from eltbridge.bench.devices import Device
 from eltbridge.bench.errors import DeviceLostError
 
 READ_WAIT_S = 0.05
+_DRAIN_LIMIT_S = 1.0
 
 
 class Port(Protocol):
@@ -24,22 +24,9 @@ def lost(name: object, cause: object) -> DeviceLostError:
     return DeviceLostError(f"The connection to {name} was lost ({cause}). Check its cable and power, then try again.")
 
 
-class PortDevice(Device, ABC):
-    _port: Port | None = None
-
-    @abstractmethod
-    def connect(self) -> Port: ...
-
-    @property
-    def port(self) -> Port:
-        if self._port is None:
-            raise DeviceLostError(f"{self.spec} is closed. Open it again.")
-        return self._port
-
-    def open(self) -> None:
-        self._port = self.connect()
-
-    def close(self) -> None:
-        port, self._port = self._port, None
-        if port:
-            port.close()
+def drain(port: Port) -> bytes:
+    """All that has arrived. A device that never pauses is given up on, not waited for."""
+    give_up, arrived = time.monotonic() + _DRAIN_LIMIT_S, b""
+    while time.monotonic() < give_up and (data := port.read()):
+        arrived += data
+    return arrived

@@ -1,6 +1,5 @@
 """Open serial receivers that print a line for each burst, amid other chatter."""
 
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
@@ -10,19 +9,10 @@ from eltbridge.message.errors import InputError
 from eltbridge_protocols.lines import LineReader
 from eltbridge_protocols.receivers import rp2040_frame, sarsatjrx_frame
 
-from .port import Port
+from .port import drain
 from .serial_port import SERIAL_OPTIONS, SerialDevice
 
-_DRAIN_LIMIT_S = 1.0
 _RP2040_BOOTLOADER_BAUD = 1200
-
-
-def drain(port: Port) -> bytes:
-    """All that has arrived. A device that never pauses is given up on, not waited for."""
-    give_up, arrived = time.monotonic() + _DRAIN_LIMIT_S, b""
-    while time.monotonic() < give_up and (data := port.read()):
-        arrived += data
-    return arrived
 
 
 class LineReceiver(SerialDevice, Tester, ABC):

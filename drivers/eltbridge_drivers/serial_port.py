@@ -10,7 +10,8 @@ import serial
 from eltbridge.bench.errors import DeviceError, DeviceOpenError
 from eltbridge.bench.spec import DeviceSpec
 
-from .port import READ_WAIT_S, Port, PortDevice, lost
+from .port import READ_WAIT_S, Port, lost
+from .port_device import PortDevice
 
 WRITE_WAIT_S = 2.0
 SERIAL_OPTIONS = {"baud": "line speed, where it is not the device's usual one"}

@@ -2,15 +2,18 @@
 
 import time
 from collections.abc import Iterator
+from datetime import UTC, datetime
 
-from eltbridge.bench.devices import Burst, DriverInfo, Window
+from eltbridge.bench.devices import Burst, DriverInfo, PositionFeed, Window
 from eltbridge.bench.spec import DeviceSpec
 from eltbridge.message.errors import InputError
+from eltbridge_protocols.position_feeds import nmea_sentences
 
 from .link import WIRE_SOURCE, LinkDevice
 from .port import Port, lost
 from .simulator.beacon import FAULTS, SimulatedBeacon
 from .simulator.link_firmware import LinkFirmware
+from .simulator.peripherals import navigation_input
 from .simulator.wire import Responder, UnpluggedError
 
 _IDLE_S = 0.002
@@ -39,7 +42,7 @@ class MemoryPort:
         self._arrived = b""
 
 
-class SimulatedLink(LinkDevice):
+class SimulatedLink(LinkDevice, PositionFeed):
     info = DriverInfo(
         summary="Simulated ELT, programmer and tester",
         wire_source=WIRE_SOURCE,
@@ -53,6 +56,7 @@ class SimulatedLink(LinkDevice):
         },
     )
     simulated = True
+    lead_s = 0
     reply_wait_s = 0.01
 
     def __init__(self, spec: DeviceSpec) -> None:
@@ -60,6 +64,7 @@ class SimulatedLink(LinkDevice):
         if spec.target:
             raise InputError(f"sim takes options after a comma, not a colon: sim,{spec.target}")
         self.beacon = SimulatedBeacon(spec.choice("fault", FAULTS), spec.options.get("id"), spec.switch("long"))
+        self._navigation_input = navigation_input(self.beacon)
         self._cn0 = spec.number("cn0", 75, 0, 120) if spec.switch("rf") else None
 
     def bursts(self, window: Window) -> Iterator[Burst]:
@@ -70,6 +75,9 @@ class SimulatedLink(LinkDevice):
                 from .simulator.air import through_the_air  # numpy is slow to import.
 
                 yield from through_the_air(burst.hex, self._cn0)
+
+    def send_position(self, lat: float, lon: float) -> None:
+        self._navigation_input(nmea_sentences(lat, lon, datetime.now(UTC)))
 
     def connect(self) -> Port:
         return MemoryPort(LinkFirmware(self.beacon).connect())

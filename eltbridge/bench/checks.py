@@ -1,10 +1,12 @@
 """The checks on the coding: pure functions of what was read and heard."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ..message.mismatch import explain_mismatch
 from ..rules.check import Check, Status
 from .grading import Ending, Graded
+
+Explainer = Callable[[str, str], str]
 
 LIVE_BURST = "LIVE DISTRESS BURST"
 LIVE_BURST_ADVICE = "Switch the ELT off now, then call the rescue centre with its ID and report a false alert."
@@ -26,8 +28,8 @@ def check_readback(expected_id: str, readback_id: str | None, why_not: str) -> C
     return Check("readback", Status.FAIL, f"Memory reads back as {readback_id}: {reasons}.")
 
 
-def check_bursts(expected_id: str, heard: Sequence[Graded]) -> list[Check]:
-    return [_id_match(expected_id, heard), _agreement(heard), _bch1(heard), _bch2(heard)]
+def check_bursts(expected_id: str, heard: Sequence[Graded], explain: Explainer | None) -> list[Check]:
+    return [_id_match(expected_id, heard, explain), _agreement(heard), _bch1(heard), _bch2(heard)]
 
 
 def check_proof(expected_id: str, heard: Sequence[Graded], obstacle: str, silence_advice: str) -> Check:
@@ -55,13 +57,14 @@ def _why_no_proof(expected_id: str, heard: Sequence[Graded], silence_advice: str
     return "No clean burst carries the assigned ID."
 
 
-def _id_match(expected_id: str, heard: Sequence[Graded]) -> Check:
+def _id_match(expected_id: str, heard: Sequence[Graded], explain: Explainer | None) -> Check:
     named = [each for each in heard if each.names_a_beacon]
     if not named:
         return Check("id_match", Status.NOT_MEASURED, "No undamaged ID was heard.")
     wrong = next((each.message.hex_id for each in named if each.message.hex_id != expected_id), None)
     if wrong:
-        return Check("id_match", Status.FAIL, f"Heard {wrong}: {explain_mismatch(expected_id, wrong)}.")
+        cause = explain(expected_id, wrong) if explain else ""
+        return Check("id_match", Status.FAIL, f"Heard {wrong}: {explain_mismatch(expected_id, wrong)}. {cause}".strip())
     reset = " Its position bits were reset first." if any("note" in each.message.values for each in named) else ""
     return Check("id_match", Status.PASS, f"The received ID equals the assigned ID.{reset}")
 
@@ -131,3 +134,10 @@ def check_frame_sync(heard: Sequence[Graded], all_heard: Sequence[Graded]) -> Ch
     if "self_test" in syncs:
         return Check("frame_sync", Status.PASS, "Self-test frame sync: not a distress alert.")
     return Check("frame_sync", Status.NOT_MEASURED, "No sync bits were shown.")
+
+
+def check_homer(present: bool | None, how: str, self_test_heard: bool) -> Check:
+    """A missing homer is a fault only if a self-test is known to have run."""
+    if present is None or not (present or self_test_heard):
+        return Check("homer", Status.NOT_MEASURED, how)
+    return Check("homer", Status.PASS if present else Status.FAIL, how)

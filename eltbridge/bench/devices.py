@@ -7,15 +7,17 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, Self
 
 from ..message.errors import InputError
+from ..rules.check import Check
 from .operator import Operator
 from .spec import DeviceSpec
+from .trace import Trace
 
 Origin = Literal["measured", "typed", "replayed"]
 
 
 @dataclass(frozen=True)
 class DriverInfo:
-    """What a driver states about itself. `connection` is "serial", "usb", "tcp" or empty."""
+    """What a driver states about itself. `connection` is serial, usb, tcp, program, sound or empty."""
 
     summary: str
     wire_source: str
@@ -72,6 +74,7 @@ class Device:
     simulated = False
     origin: Origin = "measured"
     can_self_test = False
+    trace: Trace | None = None
 
     def __init__(self, spec: DeviceSpec) -> None:
         for key in spec.options:
@@ -80,6 +83,17 @@ class Device:
                 raise InputError(f"The {spec.name} driver has no option {key}. Its options: {known}.")
         self.spec = spec
         self.description = self.info.summary
+
+    @classmethod
+    def create(cls, spec: DeviceSpec) -> "Device":
+        return cls(spec)
+
+    def plays(self, role: type["Device"]) -> bool:
+        return isinstance(self, role)
+
+    def watch(self, window: Window) -> Window:
+        """The window to listen in. A traced or replayed device puts its own in between."""
+        return window
 
     def open(self) -> None:
         """Connect, and set `description` and `simulated` from what the device says."""
@@ -108,6 +122,17 @@ class Programmer(Device, ABC):
     @abstractmethod
     def write_id(self, hex_id: str, operator: Operator) -> None: ...
 
+    def check_can_write(self, hex_id: str) -> None:
+        """Raise InputError for an ID that this programmer cannot express. Called before `open`."""
+
+    def own_checks(self, heard: Sequence[Burst]) -> list[Check]:
+        """Checks that only this programmer can make, after a write."""
+        return []
+
+    def explain(self, expected_id: str, heard_id: str) -> str:
+        """What a wrong ID says about the programming, as sentences."""
+        return ""
+
 
 class Tester(Device, ABC):
     """Yields the bursts that it hears."""
@@ -121,6 +146,9 @@ class Tester(Device, ABC):
     def bursts(self, window: Window) -> Iterator[Burst]:
         """Yield until the window closes or the source ends."""
 
+    def get_ready(self) -> None:
+        """Called before each self-test is asked for, for a tester that has to be armed."""
+
     def take_pending(self) -> list[Burst]:
         """Hand over, and forget, all heard so far. Called after a write, which earlier bursts say nothing about."""
         return []
@@ -128,3 +156,27 @@ class Tester(Device, ABC):
     def silence_advice(self) -> str:
         """What was seen instead of a burst, and what to try."""
         return "Check the beacon's battery and its path to the tester, and run the self-test again."
+
+
+class PositionFeed(Device, ABC):
+    """Sends the ELT a position, as its navigation source would."""
+
+    lead_s = 2.0  # How long the feed runs before the self-test.
+
+    @abstractmethod
+    def send_position(self, lat: float, lon: float) -> None:
+        """Called once a second, from a thread of its own."""
+
+
+class HomerMeter(Device, ABC):
+    """Tells whether the 121.5 MHz homer was on during the self-test."""
+
+    def prepare(self, operator: Operator) -> None:
+        """Called before the self-test."""
+
+    def observe(self, window: Window) -> None:
+        """Measure while the window is open. Called from a thread of its own."""
+
+    @abstractmethod
+    def finding(self, operator: Operator) -> tuple[bool | None, str]:
+        """Whether the homer was there, or None if that is not known; and how that was found."""

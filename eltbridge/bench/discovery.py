@@ -20,7 +20,7 @@ def discover() -> dict[str, Any]:
         drivers.append(
             {
                 "name": name,
-                "roles": roles_of(driver),
+                "roles": roles_of(driver) or ["those of its trace"],
                 "summary": info.summary,
                 "example": info.example,
                 "connection": info.connection,

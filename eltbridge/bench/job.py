@@ -10,6 +10,7 @@ from ..message.errors import InputError
 from ..message.fields import plain_text
 from ..message.hextext import quoted
 from ..message.message import Message
+from ..message.position import Position, parse_position
 
 DEFAULT_TIMEOUT_S = 60.0
 MAX_TIMEOUT_S = 86_400.0
@@ -31,8 +32,11 @@ class Details:
     dongle: bool | None = None
     short_self_test: bool = False
     calibrated: bool = False
+    position: Position | None = None
 
     def __post_init__(self) -> None:
+        if self.position is not None:
+            object.__setattr__(self, "position", parse_position(self.position))
         if self.kind not in (None, *KINDS):
             raise InputError(f"The kind of ELT must be fixed or portable, not {self.kind!r}.")
         for each in fields(self):

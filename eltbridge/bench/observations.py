@@ -10,9 +10,10 @@ from ..rules.authority import Authority
 from ..rules.check import Check
 from ..rules.evaluate import check_rules
 from ..version import __version__
-from .checks import check_bursts, check_frame_sync, check_proof, check_readback
+from .checks import check_bursts, check_frame_sync, check_homer, check_proof, check_readback
 from .grading import Graded
 from .job import Details
+from .position_check import check_position
 from .radio_checks import check_radio
 from .record import DeviceEntry, Record, Stop
 from .registry import Bench
@@ -43,6 +44,7 @@ class Observations:
     readback_id: str | None = None
     heard: list[Graded] = field(default_factory=list)
     heard_earlier: list[Graded] = field(default_factory=list)
+    homer: tuple[bool | None, str] = (None, "Not tested: no --homer-meter was given.")
     stop: Stop | None = None
 
     @property
@@ -51,7 +53,10 @@ class Observations:
 
     @property
     def heard_predates_write(self) -> bool:
-        return self.bench.programmer is not None and self.bench.tester.supplied_beforehand
+        programmer, tester = self.bench.programmer, self.bench.tester
+        if programmer is None:
+            return False
+        return tester.supplied_beforehand or (tester.origin == "replayed" and programmer.origin != "replayed")
 
     @property
     def evidence(self) -> list[Graded]:
@@ -92,12 +97,16 @@ class Observations:
 
     def _checks(self) -> tuple[Check, ...]:
         expected_id = self.assigned.hex_id
+        writer = self.bench.programmer if self.write is Write.DONE else None
         obstacle = self.stop.reason if self.stop else _BEFOREHAND if self.heard_predates_write else ""
         return (
             check_readback(expected_id, self.readback_id, self._why_no_readback()),
-            *check_bursts(expected_id, self.evidence),
+            *check_bursts(expected_id, self.evidence, writer.explain if writer else None),
             check_frame_sync(self.evidence, [*self.heard_earlier, *self.heard]),
             check_proof(expected_id, self.evidence, obstacle, self.bench.tester.silence_advice()),
+            *(writer.own_checks([each.burst for each in self.evidence]) if writer else ()),
+            check_position(self.details.position, self.proving),
+            check_homer(*self.homer, self_test_heard=bool(self.evidence)),
             *self.rule_checks(),
             *check_radio(self.proving, self.details.calibrated),
         )
@@ -153,6 +162,8 @@ class Observations:
             notes.append("The technician states that this model's self-test stops at bit 112.")
         if self.details.calibrated:
             notes.append("The technician states that the receiver is calibrated.")
+        if self.bench.position_feed:
+            notes.append(f"The position feed was given {self.details.position}.")
         if not self.details.installed:
             notes.append("A dongle or straps in the aircraft can overwrite the ID: verify again once installed.")
         return tuple(notes)

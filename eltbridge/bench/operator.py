@@ -21,7 +21,7 @@ class Operator:
     answers_prepared = False  # True where `ask` reads a file, which was written before the run.
 
     def step(self, name: str) -> None:
-        """A step begins: connect, rules, read, write, readback, listen or checks."""
+        """A step begins: connect, rules, read, write, readback, listen, self_test (each try) or checks."""
 
     def tell(self, prompt: Prompt) -> None:
         """Show something and go on."""
@@ -36,6 +36,10 @@ class Operator:
 
     def confirm_write(self, prompt: Prompt) -> bool:
         return True
+
+    def attest(self, prompt: Prompt) -> bool | None:
+        """The answer to a question that only a person can answer, or None if there is nobody."""
+        return None
 
     def ask(self, prompt: Prompt) -> str | None:
         """Text that the operator types or pastes, or None if there is none."""

@@ -1,11 +1,13 @@
 """The job, in order: rules, write, read back, burst, checks. It has no branch for any device."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 
 from ..message.errors import InputError
 from ..rules.authority import Authority
 from ..rules.check import Status
 from . import prompts
+from .alongside import feeding, metering
 from .devices import Burst, Programmer, Window
 from .errors import DeviceError
 from .grading import Graded, grade
@@ -21,8 +23,12 @@ MAX_BURSTS = 10_000
 def run(seen: Observations, operator: Operator, timeout: float) -> Record:
     """Do the job. However it ends, the Record says what was seen and what state the beacon is in.
 
-    InputError is raised only while the devices open, when there is nothing yet to record.
+    InputError is raised only until the devices are open, when there is nothing yet to record.
     """
+    if seen.bench.programmer:
+        seen.bench.programmer.check_can_write(seen.assigned.hex_id)
+    if seen.bench.position_feed and not seen.details.position:
+        raise InputError("A position feed needs the position to send. Add --position LAT,LON.")
     opened = False
     try:
         operator.step("connect")
@@ -41,6 +47,8 @@ def run(seen: Observations, operator: Operator, timeout: float) -> Record:
         seen.stop = Stop("device", f"Unexpected fault: {error!r}. Run the job again, and report it if it recurs.")
     finally:
         seen.bench.close()
+        if seen.bench.homer_meter and seen.stop:
+            seen.homer = None, "The run ended before the homer was judged."
     return seen.record()
 
 
@@ -76,17 +84,27 @@ def _listen(seen: Observations, operator: Operator, timeout: float) -> None:
     announce_test(bench, seen.authority, operator)
     if bench.programmer:
         seen.heard_earlier = list(_graded(bench, bench.tester.take_pending(), operator))
-    for attempt in range(bench.tester.tries if bench.tester.live else 1):
-        window = begin_test(bench, operator, timeout, attempt)
-        for heard in hear(bench, window, seen.details.short_self_test):
-            if heard.clean and not any(earlier.clean for earlier in seen.heard):
-                window.close_in(LINGER_S)
-            seen.heard.append(heard)
-            if len(seen.heard) >= MAX_BURSTS:
-                raise InputError(f"One run takes fewer than {MAX_BURSTS} bursts. Give only those of this test.")
-        # Each self-test drains the battery, so there is no further try once the answer is known.
-        if any(_settles(heard, seen.assigned.hex_id) for heard in seen.heard):
-            return
+    with ExitStack() as alongside:
+        if bench.position_feed and seen.details.position:
+            alongside.enter_context(feeding(bench.position_feed, seen.details.position, operator))
+        if bench.homer_meter:
+            alongside.enter_context(metering(bench.homer_meter, operator))
+        for attempt in range(bench.tester.tries if bench.tester.live else 1):
+            _one_try(seen, begin_test(bench, operator, timeout, attempt))
+            # Each self-test drains the battery, so there is no further try once the answer is known.
+            if any(_settles(heard, seen.assigned.hex_id) for heard in seen.heard):
+                break
+    if bench.homer_meter:
+        seen.homer = bench.homer_meter.finding(operator)
+
+
+def _one_try(seen: Observations, window: Window) -> None:
+    for heard in hear(seen.bench, window, seen.details.short_self_test):
+        if heard.clean and not any(earlier.clean for earlier in seen.heard):
+            window.close_in(LINGER_S)
+        seen.heard.append(heard)
+        if len(seen.heard) >= MAX_BURSTS:
+            raise InputError(f"One run takes fewer than {MAX_BURSTS} bursts. Give only those of this test.")
 
 
 def _settles(heard: Graded, expected_id: str) -> bool:
@@ -99,13 +117,17 @@ def announce_test(bench: Bench, authority: Authority | None, operator: Operator)
     if bench.tester.supplied_beforehand:
         return
     operator.tell(prompts.test_transmission_rule(authority, now()))
-    if bench.self_test_trigger and not bench.simulated:
+    if bench.self_test_trigger and not bench.simulated and bench.self_test_trigger.origin == "measured":
         operator.wait(Prompt("ready", "The self-test starts when you go on."))
 
 
 def begin_test(bench: Bench, operator: Operator, timeout: float, attempt: int = 0) -> Window:
     """The tester is already open and listening by the time the self-test is asked for."""
-    trigger = None if bench.tester.supplied_beforehand else bench.self_test_trigger
+    if bench.tester.supplied_beforehand:
+        return Window(timeout, operator)
+    operator.step("self_test")
+    bench.tester.get_ready()
+    trigger = bench.self_test_trigger
     if bench.tester.live:
         operator.tell(prompts.self_test(attempt, timeout, automatic=trigger is not None))
     if trigger:
@@ -114,7 +136,7 @@ def begin_test(bench: Bench, operator: Operator, timeout: float, attempt: int = 
 
 
 def hear(bench: Bench, window: Window, short_self_test: bool = False) -> Iterator[Graded]:
-    return _graded(bench, bench.tester.bursts(window), window.operator, short_self_test)
+    return _graded(bench, bench.tester.bursts(bench.tester.watch(window)), window.operator, short_self_test)
 
 
 def _graded(

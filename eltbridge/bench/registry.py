@@ -5,13 +5,20 @@ import inspect
 from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
+from typing import cast
 
 from ..message.errors import InputError
-from .devices import Device, Programmer, Tester
+from .devices import Device, HomerMeter, PositionFeed, Programmer, Tester
 from .errors import DeviceUnavailableError
 from .spec import DeviceSpec
+from .trace import Trace
 
-ROLES: dict[str, type[Device]] = {"programmer": Programmer, "tester": Tester}
+ROLES: dict[str, type[Device]] = {
+    "programmer": Programmer,
+    "tester": Tester,
+    "position_feed": PositionFeed,
+    "homer_meter": HomerMeter,
+}
 
 
 @cache
@@ -55,7 +62,7 @@ def roles_of(driver: type[Device]) -> list[str]:
 def open_device(device: str) -> Device:
     """Open the device that a string such as "link:COM3" names. Use it in a `with` statement."""
     spec = DeviceSpec.parse(device)
-    opened = load_driver(spec.name)(spec)
+    opened = load_driver(spec.name).create(spec)
     try:
         opened.open()
     except BaseException:
@@ -67,35 +74,45 @@ def open_device(device: str) -> Device:
 class Bench:
     """The devices of one run, by role. One named for two roles is opened once.
 
+    Beside ROLES there is "self_test", for a device that only starts the self-test.
     Devices that arrive already open are the caller's to close.
     """
 
-    def __init__(self, named: Mapping[str, str | Device | None]) -> None:
+    def __init__(self, named: Mapping[str, str | Device | None], trace: Trace | None = None) -> None:
         specs = {role: DeviceSpec.parse(given) for role, given in named.items() if isinstance(given, str)}
-        merged: dict[tuple[str, str], DeviceSpec] = {}
+        merged: dict[object, DeviceSpec] = {}
         for spec in specs.values():
-            merged[spec.name, spec.target] = merged.get((spec.name, spec.target), spec).merged(spec)
-        owned = {key: load_driver(spec.name)(spec) for key, spec in merged.items()}
+            merged[spec.identity] = merged.get(spec.identity, spec).merged(spec)
+        owned = {key: load_driver(spec.name).create(spec) for key, spec in merged.items()}
         self._owned = list(owned.values())
+        for device in self._owned:
+            device.trace = trace
         self.roles = {
-            role: given if isinstance(given, Device) else owned[specs[role].name, specs[role].target]
+            role: given if isinstance(given, Device) else owned[specs[role].identity]
             for role, given in named.items()
             if given is not None
         }
         for role, device in self.roles.items():
-            if not isinstance(device, ROLES[role]):
-                raise InputError(f"{device.spec.name} cannot be a {role}. `eltbridge devices` lists each one's roles.")
+            if role in ROLES and not device.plays(ROLES[role]):
+                raise InputError(
+                    f"{device.spec.name} cannot be a {role.replace('_', ' ')}. `eltbridge devices` lists the roles."
+                )
 
     @property
     def programmer(self) -> Programmer | None:
-        device = self.roles.get("programmer")
-        return device if isinstance(device, Programmer) else None
+        return cast(Programmer | None, self.roles.get("programmer"))
+
+    @property
+    def position_feed(self) -> PositionFeed | None:
+        return cast(PositionFeed | None, self.roles.get("position_feed"))
+
+    @property
+    def homer_meter(self) -> HomerMeter | None:
+        return cast(HomerMeter | None, self.roles.get("homer_meter"))
 
     @property
     def tester(self) -> Tester:
-        device = self.roles["tester"]
-        assert isinstance(device, Tester)
-        return device
+        return cast(Tester, self.roles["tester"])
 
     @property
     def simulated(self) -> bool:

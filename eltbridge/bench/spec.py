@@ -56,6 +56,11 @@ class DeviceSpec:
         target = f":{self.target}" if self.target else ""
         return self.name + target + "".join(f",{key}={value}" for key, value in self.options.items())
 
+    @property
+    def identity(self) -> tuple[str | None, ...]:
+        """Equal for two strings that name one device."""
+        return self.name, self.target, self.options.get("port"), self.options.get("device")
+
     def merged(self, other: "DeviceSpec") -> "DeviceSpec":
         """The same device named twice, with the options of both."""
         for key in self.options.keys() & other.options.keys():

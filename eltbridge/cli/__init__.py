@@ -17,6 +17,7 @@ _COMMANDS = {
     "listen": "listen_command",
     "encode": "encode_command",
     "decode": "decode_command",
+    "straps": "straps_command",
     "devices": "devices_command",
 }
 

@@ -25,11 +25,12 @@ timeout_option = click.option(
     metavar="S",
     help="Seconds to listen.",
 )
+trace_option = click.option("--trace", metavar="FILE", help="Record the serial and USB conversations.")
 _job_options = together(
     click.option("--expect", metavar="HEX", help="The code that the authority assigned."),
     tester_option,
     click.option("--report", metavar="FILE.pdf", help="Where the printout goes.  [default: a new name, here]"),
-    click.option("--overwrite", is_flag=True, help="Replace a printout of that name."),
+    click.option("--overwrite", is_flag=True, help="Replace a printout or trace of that name."),
     json_option,
     timeout_option,
     click.option("--authority", metavar="CODE|none", help="Whose rules apply.  [default: the ID's country's]"),
@@ -43,6 +44,10 @@ _job_options = together(
     click.option("--installed", is_flag=True, help="The ELT is in the aircraft, not on the bench."),
     click.option("--short-self-test", is_flag=True, help="State that this model's self-test stops at bit 112."),
     click.option("--calibrated", is_flag=True, help="State that the receiver is calibrated: rf checks can then fail."),
+    click.option("--position", metavar="LAT,LON", help="Check the burst's position against this one."),
+    click.option("--position-feed", metavar="DEVICE", help="What sends that position to the ELT."),
+    click.option("--homer-meter", metavar="DEVICE", help="What checks the 121.5 MHz homer: tinysa:PORT, or ear."),
+    trace_option,
     identity_options,
 )
 

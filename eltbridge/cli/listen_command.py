@@ -3,6 +3,7 @@
 import contextlib
 import sys
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import click
@@ -14,8 +15,9 @@ from ..bench.job import checked_timeout
 from ..bench.radio_checks import describe_measurements
 from ..bench.record import ORIGIN_MARKS, SIMULATION_MARK
 from ..bench.registry import Bench
+from ..bench.trace import Trace
 from ..message.decoder import payload
-from .job_commands import tester_option, timeout_option
+from .job_commands import tester_option, timeout_option, trace_option
 from .output import EXIT_INCOMPLETE, json_option, say, show, show_json
 from .render import show_line, show_message
 from .terminal import TerminalOperator
@@ -25,15 +27,19 @@ from .terminal import TerminalOperator
 @tester_option
 @click.option("--count", type=click.IntRange(1), metavar="N", help="Stop after this many bursts.")
 @timeout_option
+@trace_option
 @json_option
 @click.pass_context
-def listen(context: click.Context, tester: str, count: int | None, timeout: float, as_json: bool) -> None:
+def listen(
+    context: click.Context, tester: str, count: int | None, timeout: float, trace: str | None, as_json: bool
+) -> None:
     """Show the bursts that a tester hears."""
     operator = TerminalOperator(checked_timeout(timeout))
-    bench = Bench({"tester": tester})
+    tracer = Trace(Path(trace), overwrite=False) if trace else None
+    bench = Bench({"tester": tester}, tracer)
     total = 0
     said: set[str] = set()
-    with contextlib.closing(bench), contextlib.suppress(KeyboardInterrupt):
+    with tracer or contextlib.nullcontext(), contextlib.closing(bench), contextlib.suppress(KeyboardInterrupt):
         bench.open()
         # Listening never starts a real beacon's self-test, but a simulated one has no switch to press.
         if bench.simulated and bench.self_test_trigger:
@@ -43,6 +49,8 @@ def listen(context: click.Context, tester: str, count: int | None, timeout: floa
         for heard in islice(procedure.hear(bench, Window(timeout, operator)), count):
             total += 1
             _show_burst(bench, heard, as_json, said)
+    if tracer and tracer.fault:
+        say(tracer.fault)
     if not total:
         say(f"No burst found. {bench.tester.silence_advice()}")
         context.exit(EXIT_INCOMPLETE)

@@ -9,6 +9,7 @@ from .keyboard import Keyboard
 from .output import say, say_over
 
 _STEPS = {"write": "Writing the ID...", "readback": "Reading it back..."}
+_ANSWERS = {"y": True, "yes": True, "כן": True, "n": False, "no": False, "לא": False}
 _PROGRESS_AFTER_S = 1.0
 _PASTE_QUIET_S = 0.4
 
@@ -47,7 +48,11 @@ class TerminalOperator(Operator):
         if self._yes or not self.present:
             return self._yes
         say(f"{prompt.text} [y/N] ", nl=False, bold=True)
-        return (self._keyboard.read_line() or "").lower() in ("y", "yes", "כן")
+        return _ANSWERS.get((self._keyboard.read_line() or "").lower(), False)
+
+    def attest(self, prompt: Prompt) -> bool | None:
+        say(f"{prompt.text} [y/n] ", nl=not self.present, bold=True)
+        return _ANSWERS.get((self._keyboard.read_line() or "").lower()) if self.present else None
 
     def ask(self, prompt: Prompt) -> str | None:
         self.tell(prompt)

@@ -45,8 +45,7 @@ def check_destination(report: Path | None, overwrite: bool) -> None:
     if report is None:
         check_folder(Path())
         return
-    if report.suffix.lower() != ".pdf":
-        raise InputError(f"The printout is a PDF: give a name that ends in .pdf, not {str(report)!r}.")
+    _require_pdf(report)
     for path in (report, report.with_suffix(".json")):
         check_free(path, overwrite)
 
@@ -82,3 +81,23 @@ def save(record: Record, report: Path | None, overwrite: bool = False) -> Path:
             record,
         ) from error
     return path
+
+
+def save_file(path: Path, content: bytes, overwrite: bool) -> None:
+    check_free(path, overwrite)
+    try:
+        write_whole(path, content, overwrite)
+    except OSError as error:
+        raise EltbridgeError(
+            f"{path} could not be saved: {error.strerror}. Free some space, or choose another."
+        ) from error
+
+
+def save_pdf(path: Path, content: bytes, overwrite: bool) -> None:
+    _require_pdf(path)
+    save_file(path, content, overwrite)
+
+
+def _require_pdf(path: Path) -> None:
+    if path.suffix.lower() != ".pdf":
+        raise InputError(f"This is saved as a PDF: give a name that ends in .pdf, not {str(path)!r}.")

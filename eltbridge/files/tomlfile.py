@@ -48,7 +48,7 @@ class Table:
     def choice(self, key: str, choices: Iterable[str], default: str) -> str:
         value = self.get(key, default)
         if value not in choices and value != default:
-            raise self.fault(key, f"must be one of: {', '.join(choices)}.")
+            raise self.fault(key, f"must be one of: {', '.join(map(repr, choices))}.")
         return value
 
     def items(self, key: str, kind: type[T]) -> list[T]:

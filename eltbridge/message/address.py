@@ -46,3 +46,29 @@ def given_address(address: str | None, address_octal: str | None) -> str | None:
 
 def octal(address: str) -> str:
     return f"{int(address, 16):08o}"
+
+
+def grounded_lines(address: int) -> list[int]:
+    """The ADDRESS straps that are ones. Line 1 is the most significant bit."""
+    return [line for line in range(1, 25) if address >> 24 - line & 1]
+
+
+def mirrored(address: int) -> int:
+    return int(f"{address:024b}"[::-1], 2)
+
+
+def address_slip(wanted: int, got: int) -> str:
+    """The usual mistake that turns one address into the other, if any does."""
+    digits, ones = f"{wanted:08o}", 0xFFFFFF
+    slips = (
+        (mirrored(wanted), "the order of the bits is reversed"),
+        (wanted ^ ones, "the sense is inverted: ones and zeros are swapped"),
+        (mirrored(wanted) ^ ones, "the order of the bits is reversed and the sense inverted"),
+        (int(digits) & ones, f"octal {digits} was read as decimal"),
+        (int(f"{int(digits):06X}"[:6], 16), f"octal {digits} was read as decimal"),
+        (int(digits, 16) & ones, f"octal {digits} was read as hex"),
+        (int(digits[:6], 16), f"octal {digits} was read as hex"),
+        (wanted >> 1, "every bit is one place too low"),
+        (wanted << 1 & ones, "every bit is one place too high"),
+    )
+    return next((slip for address, slip in slips if address == got != wanted), "")

@@ -1,5 +1,6 @@
 """Why two IDs differ, in a technician's words."""
 
+from .address import address_slip
 from .countries import describe_country
 from .decoder import decode
 from .fields import Field
@@ -60,6 +61,8 @@ def _field_difference(field: Field, expected: Message, heard: Message) -> str:
             return f"{text}; only the padding differs, which belongs on the left"
         if _spelling(heard) == _spelling(expected):
             return f"{text}; only the hyphen differs"
+    if field.key == "aircraft_address" and (slip := address_slip(wanted, got)):
+        return f"{text}; {slip}"
     if field.key == "elt_number" and abs(wanted - got) == 1:
         return f"{text}; some makers count the first ELT as 1, the standard as 0"
     return text
@@ -73,5 +76,7 @@ def _anything_shared(expected: Message, heard: Message) -> bool:
     """Whether the heard ID looks like a slip in the expected one rather than a stranger."""
     keys = ("aircraft_address", "operator", "serial")
     shared = any(key in heard.values and heard.values[key] == expected.values.get(key) for key in keys)
+    addresses = [message.values.get("aircraft_address") for message in (expected, heard)]
+    shared = shared or (all(addresses) and bool(address_slip(*(int(str(each), 16) for each in addresses))))
     near = (expected.frame ^ heard.frame).bit_count() <= 6
     return shared or near or _spelling(heard) == _spelling(expected)

@@ -1,8 +1,11 @@
 """The simulated ELT: its memory, its bursts and its faults."""
 
+import time
+
 from eltbridge.message.bch import BCH1, BCH2, FRAME_BITS
-from eltbridge.message.decoder import decode
+from eltbridge.message.decoder import ID_BITS, decode
 from eltbridge.message.encoder import burst_for_id, encode
+from eltbridge.message.position import Position
 
 FAULTS = {
     "stuck_bit": "One bit of memory does not take the write",
@@ -19,6 +22,8 @@ FAULTS = {
     "cold_start": "The first self-test sends nothing",
 }
 FACTORY_ID = encode(protocol="serial_user_elt_serial", country=366, serial=10001, tac=112).hex_id
+STRAPPED_FACTORY_ID = encode(address="A00001").hex_id
+_HOMER_S = 1.0
 
 # Bits 44 to 58 are part of the identity in every protocol.
 _IDENTITY_BITS = 0x7FFF << 85 - 58
@@ -29,6 +34,8 @@ class SimulatedBeacon:
         self.fault, self.long = fault, long
         self.hex_id = decode(hex_id).hex_id if hex_id else FACTORY_ID
         self.self_tests = 0
+        self.position: Position | None = None
+        self.homer_until = 0.0
 
     def store(self, hex_id: str) -> None:
         if self.fault == "write_ignored":
@@ -40,9 +47,17 @@ class SimulatedBeacon:
             wanted ^= changing & -changing
         self.hex_id = f"{wanted:0{len(hex_id)}X}"
 
+    def take_straps(self, address: int) -> None:
+        """As an ELT/NAV interface does: only the address changes, and only in an ID that has one."""
+        message = decode(self.hex_id)
+        for field in message.fields:
+            if field.key == "aircraft_address":
+                self.hex_id = f"{ID_BITS.raw(field.put(message.frame, address)):015X}"
+
     def self_test(self) -> list[str]:
         """The bursts that one self-test sends."""
         self.self_tests += 1
+        self.homer_until = time.monotonic() + _HOMER_S
         if self.fault == "no_burst" or (self.fault == "cold_start" and self.self_tests == 1):
             return []
         ids = {"dongle_overwrite": [self._stranger()], "alternating_id": [self.hex_id, self._stranger()]}
@@ -52,7 +67,7 @@ class SimulatedBeacon:
         return next(other for mark in ("4X-ABC", "4X-ABD") if (other := encode(tail=mark).hex_id) != self.hex_id)
 
     def _burst(self, hex_id: str) -> str:
-        digits = burst_for_id(hex_id, long=self.long, live=self.fault == "live_burst")
+        digits = burst_for_id(hex_id, long=self.long, position=self.position, live=self.fault == "live_burst")
         if self.fault == "truncated":
             return digits[:28]
         if code := {"bad_bch1": BCH1, "bad_bch2": BCH2}.get(self.fault):

@@ -7,9 +7,18 @@ import click
 from eltbridge.bench.record import SIMULATION_MARK
 from eltbridge.message.errors import InputError
 
-from .beacon import FAULTS, SimulatedBeacon
+from .beacon import FAULTS, STRAPPED_FACTORY_ID, SimulatedBeacon
 from .link_firmware import LinkFirmware
+from .peripherals import FictionalBench, RelayModule, navigation_input, spectrum_analyser
 from .server import Server
+
+_EXTRAS = {
+    "numato": "numato:{},settle=0",
+    "nmea": "nmea:{}",
+    "aviation": "aviation:{}",
+    "tinysa": "tinysa:{}",
+    "profile": "profile:examples/fictional-programmer.toml,port={}",
+}
 
 
 @click.command(epilog="\b\nFaults:\n" + "\n".join(f"  {name:17} {effect}" for name, effect in FAULTS.items()))
@@ -23,13 +32,36 @@ from .server import Server
 @click.option("--fault", type=click.Choice(list(FAULTS)), metavar="NAME", help="Give the beacon a fault.")
 @click.option("--id", "hex_id", metavar="HEX", help="The ID it starts with, instead of its US factory code.")
 @click.option("--long", is_flag=True, help="Send user protocols as long (user-location) messages.")
-def simulate(pty: bool, tcp: int | None, fault: str | None, hex_id: str | None, long: bool) -> None:
+@click.option(
+    "--with", "extras", multiple=True, type=click.Choice(list(_EXTRAS)), help="Serve this too, on a further line."
+)
+@click.option("--stuck-strap", type=click.IntRange(1, 24), metavar="N", help="With numato: ADDRESS N is always wrong.")
+def simulate(
+    pty: bool,
+    tcp: int | None,
+    fault: str | None,
+    hex_id: str | None,
+    long: bool,
+    extras: tuple[str, ...],
+    stuck_strap: int | None,
+) -> None:
     """Serve a simulated ELT until Ctrl-C. The first line of output is the DEVICE to use."""
     if pty and tcp is not None:
         raise InputError("Give --pty or --tcp, not both.")
-    connect = LinkFirmware(SimulatedBeacon(fault or "", hex_id, long)).connect
+    if stuck_strap and "numato" not in extras:
+        raise InputError("--stuck-strap needs --with numato.")
+    beacon = SimulatedBeacon(fault or "", hex_id or (STRAPPED_FACTORY_ID if "numato" in extras else None), long)
+    devices = {
+        "link": LinkFirmware(beacon).connect,
+        "numato": RelayModule(beacon, stuck_strap).connect,
+        "tinysa": lambda: spectrum_analyser(beacon),
+        "profile": FictionalBench(beacon).connect,
+        **dict.fromkeys(("nmea", "aviation"), lambda: navigation_input(beacon)),
+    }
     server = Server()
-    click.echo(f"link:{server.add_pty(connect) if pty else server.add_tcp(connect, tcp or 0)}")
+    for name in ("link", *extras):
+        port = server.add_pty(devices[name]) if pty else server.add_tcp(devices[name], (name == "link" and tcp) or 0)
+        click.echo(_EXTRAS.get(name, "link:{}").format(port))
     click.echo(f"{SIMULATION_MARK}. The beacon keeps its memory until you press Ctrl-C.", err=True)
     with contextlib.suppress(KeyboardInterrupt):
         server.run()

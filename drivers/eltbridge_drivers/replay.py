@@ -1,0 +1,78 @@
+"""A trace as a device: the driver that made it runs again, against the recorded bytes."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from eltbridge.bench.devices import Device, DriverInfo, PositionFeed, Programmer
+from eltbridge.bench.registry import load_driver
+from eltbridge.bench.spec import DeviceSpec
+from eltbridge.bench.trace import TRACE_FORMAT
+from eltbridge.files.text import open_binary, sha256_of
+from eltbridge.message.errors import InputError
+
+from .port_device import PortDevice
+from .tracing import Event, ReplayPort
+
+MAX_TRACE_BYTES = 100_000_000
+_KINDS = ("rx", "tx", "fault", "listen", "listened")
+
+
+class Replay(Device):
+    info = DriverInfo(
+        summary="A --trace file, in the roles of the device that it recorded",
+        wire_source="that device's",
+        example="replay:run.trace",
+        options={"device": "the driver's name, where the trace holds several devices"},
+    )
+
+    @classmethod
+    def create(cls, spec: DeviceSpec) -> Device:
+        cls(spec)  # Checks the options.
+        path = Path(spec.need_target("a trace file", "run.trace"))
+        header, *entries = _entries(path)
+        wanted = spec.options.get("device", "")
+        opened = {entry["device"]: entry for entry in reversed(entries) if entry["event"] == "open"}
+        names = [
+            name for name in opened if name == wanted or name.startswith((f"{wanted}:", f"{wanted},")) or not wanted
+        ]
+        if len(names) != 1:
+            held = ", ".join(opened) or "no conversation"
+            raise InputError(f"{path} holds {held}. Choose one device, as in replay:{path},device=NAME.")
+        recorded = DeviceSpec.parse(names[0])
+        driver = load_driver(recorded.name)
+        if not issubclass(driver, PortDevice):
+            raise InputError(f"{path} names the driver {recorded.name}, which has no conversation to replay.")
+        device = driver(recorded)
+        events = (
+            Event(e["event"], e.get("data", "")) for e in entries if e["device"] == names[0] and e["event"] in _KINDS
+        )
+        one_way = isinstance(device, PositionFeed) and not isinstance(device, Programmer)
+        device.replay = ReplayPort(events, opened[names[0]].get("seed", 0), one_way)
+        device.origin = "replayed"
+        device.simulated |= header.get("source") != "device"
+        device.spec = DeviceSpec(spec.name, spec.target, {"device": recorded.name, "sha256": sha256_of(path)})
+        return device
+
+
+def _entries(path: Path) -> Iterator[dict[str, Any]]:
+    with open_binary(path) as stream:
+        text = stream.read(MAX_TRACE_BYTES + 1)
+    if len(text) > MAX_TRACE_BYTES:
+        raise InputError(f"{path} is larger than {MAX_TRACE_BYTES} bytes. Is it a trace?")
+    for number, line in enumerate(text.strip().splitlines() or [b""], 1):
+        try:
+            entry = json.loads(line)
+            if number == 1:
+                sound = entry["trace"] == TRACE_FORMAT
+            else:
+                entry.get("data", "").encode("latin-1")
+                sound = type(entry["device"]) is type(entry["event"]) is str and type(entry.get("seed", 0)) is int
+        except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+            sound = False
+        if not sound:
+            raise InputError(
+                f"{path}, line {number}: this is not a trace of format {TRACE_FORMAT}. Record one with --trace."
+            )
+        yield entry
