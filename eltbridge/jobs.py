@@ -3,7 +3,7 @@
 import contextlib
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,69 +12,131 @@ from .bench.devices import Device
 from .bench.job import DEFAULT_TIMEOUT_S, Details, assigned_id, checked_timeout
 from .bench.observations import Observations
 from .bench.operator import Operator, Prompt
-from .bench.record import Record
+from .bench.prompts import unfinished_run
+from .bench.record import Picture, Record, Shop
 from .bench.registry import Bench
 from .bench.trace import Trace
-from .evidence.saving import check_destination, save
+from .evidence.database import StoreError
+from .evidence.journal import Journal, open_journal
+from .evidence.pictures import LOGO_SIDE, MAX_PHOTOS, PHOTO_SIDE, digest, load_picture
+from .evidence.saving import EvidenceError, check_destination, default_name, save
+from .evidence.settings import Settings, load_settings
+from .evidence.store import Store, open_store
+from .files.home import home
+from .fleet.job_file import load_job
 from .message.errors import InputError
 from .message.message import Message
 from .rules.authority import find_authority
 
 
-def program(expect: str | Message, *, programmer: str | Device, tester: str | Device, **options: Any) -> Record:
-    """Write the ID, verify the burst and save the printout. docs/python.md lists the options."""
+def program(
+    expect: str | Message | None = None, *, programmer: str | Device, tester: str | Device, **options: Any
+) -> Record:
+    """Write the ID, verify the burst and save the evidence. docs/python.md lists the options."""
     if not programmer:
-        raise InputError("Name the programmer; `eltbridge devices` lists them.")
+        raise InputError("Name the programmer with --programmer; `eltbridge devices` lists them.")
     return _run(expect, programmer, tester, **options)
 
 
-def verify(expect: str | Message, *, tester: str | Device, **options: Any) -> Record:
-    """Verify the burst and save the printout; nothing is written. docs/python.md lists the options."""
+def verify(expect: str | Message | None = None, *, tester: str | Device, **options: Any) -> Record:
+    """Verify the burst and save the evidence; nothing is written. docs/python.md lists the options."""
     return _run(expect, None, tester, **options)
 
 
 def _run(
-    expect: str | Message,
+    expect: str | Message | None,
     programmer: str | Device | None,
     tester: str | Device,
     /,
     *,
+    job: str | Path | None = None,
+    elt: int | None = None,
     report: str | Path | None = None,
+    report_folder: str | Path | None = None,
+    records_folder: str | Path | None = None,
     overwrite: bool = False,
     timeout: float = DEFAULT_TIMEOUT_S,
     authority: str | None = None,
     position_feed: str | Device | None = None,
     homer_meter: str | Device | None = None,
     self_test_by: str | Device | None = None,
+    photos: Sequence[str | Path] = (),
     trace: str | Path | None = None,
     operator: Operator | None = None,
     **stated: Any,
 ) -> Record:
     if not tester:
-        raise InputError("Name the tester; `eltbridge devices` lists them.")
-    assigned = assigned_id(expect)
-    operator = operator or Operator()
-    destination = None if report is None else Path(report)
+        raise InputError("Name the tester with --tester; `eltbridge devices` lists them.")
+    if job is not None:
+        expect, stated = load_job(Path(job)).for_run(elt, expect, stated)
+    elif elt is not None:
+        raise InputError("--elt chooses an ELT from a job file. Add --job FILE.")
+    assigned, operator, settings = assigned_id(expect), operator or Operator(), load_settings()
     roles = {"programmer": programmer, "tester": tester, "position_feed": position_feed, "homer_meter": homer_meter}
-    roles["self_test"] = self_test_by
     tracer = Trace(Path(trace), overwrite) if trace else None
     seen = Observations(
         assigned,
         find_authority(authority, assigned.country),
-        Details(**stated).for_id(assigned),
-        Bench(roles, tracer),
+        Details(**{"technician": settings.technician, **stated}).for_id(assigned),
+        Bench(roles | {"self_test": self_test_by}, tracer),
     )
-    check_destination(destination, overwrite)
-    with _terminate_as_interrupt(), tracer or contextlib.nullcontext():
-        record = procedure.run(seen, operator, checked_timeout(timeout))
-        if tracer:
-            tracer.note("", "verdict", verdict=record.verdict, expected_id=record.expected_id)
-    with _handling(signal.SIG_IGN, signal.SIGINT):  # A second Ctrl-C must not cost the Record.
-        path = save(record, destination, overwrite)
+    checked_timeout(timeout)
+    destination, folder = None if report is None else Path(report), Path(report_folder or settings.report_folder)
+    check_destination(destination, folder, overwrite)
+    pictures = _attach(seen, settings, [Path(photo) for photo in photos])
+
+    from .evidence.signing import load_signer  # pyHanko is slow to import.
+
+    signer = load_signer(settings.certificate)
+    with (
+        open_store(Path(records_folder) if records_folder else None, create=True) as store,
+        open_journal(store, seen.record_id, pictures) as journal,
+    ):
+        _recall(seen, store, journal, operator)
+        with _terminate_as_interrupt(), tracer or contextlib.nullcontext():
+            record = procedure.run(seen, operator, timeout)
+            if tracer:
+                tracer.note("", "verdict", verdict=record.verdict, expected_id=record.expected_id)
+        path = destination or folder / default_name(record)
+        with _handling(signal.SIG_IGN, signal.SIGINT):  # A second Ctrl-C must not cost the Record.
+            unstored = _finish(journal, record)
+            save(record, path, pictures, signer, overwrite)
     if tracer and tracer.fault:
         operator.tell(Prompt("trace_failed", tracer.fault))
     operator.tell(Prompt("saved", f"Printout saved as {path}"))
+    if unstored:
+        raise EvidenceError(f"{unstored} This run is only in {path}: keep that file.", record)
     return record
+
+
+def _attach(seen: Observations, settings: Settings, photos: Sequence[Path]) -> dict[str, bytes]:
+    """Name the shop and the photographs in the Record. Returns the pictures by their hashes."""
+    if len(photos) > MAX_PHOTOS:
+        raise InputError(f"A run takes at most {MAX_PHOTOS} photographs. Leave some out.")
+    contents = [load_picture(path, PHOTO_SIDE) for path in photos]
+    seen.photos = tuple(Picture(path.name, digest(content)) for path, content in zip(photos, contents, strict=True))
+    logo = [load_picture(home() / settings.logo, LOGO_SIDE)] if settings.logo else []
+    seen.shop = Shop(settings.shop_name, settings.approval_number, digest(logo[0]) if logo else "")
+    return {digest(content): content for content in (*contents, *logo)}
+
+
+def _recall(seen: Observations, store: Store, journal: Journal, operator: Operator) -> None:
+    """Bring in what earlier runs left, and tell of any that never finished."""
+    seen.keep, seen.earlier = journal.keep, store.sightings(seen.assigned.hex_id, seen.details.aircraft)
+    for earlier in journal.unfinished:
+        operator.tell(unfinished_run(earlier))
+        if earlier.expected_id == seen.assigned.hex_id and earlier.previous_id and not earlier.simulated:
+            remark = f"Run {earlier.id} for this code never finished; before it, its beacon held {earlier.previous_id}."
+            seen.remarks = [*seen.remarks, remark]
+
+
+def _finish(journal: Journal, record: Record) -> StoreError | None:
+    """A store that fails now must not cost the printout too."""
+    try:
+        journal.finish(record)
+    except StoreError as error:
+        return error
+    return None
 
 
 def _terminate_as_interrupt() -> contextlib.AbstractContextManager[None]:

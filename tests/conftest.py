@@ -17,3 +17,9 @@ def own_folders(tmp_path, monkeypatch):
 @pytest.fixture(autouse=True)
 def short_linger(monkeypatch):
     monkeypatch.setattr("eltbridge.bench.procedure.LINGER_S", 0.2)
+
+
+@pytest.fixture
+def no_printout(monkeypatch):
+    """For tests of what is stored, since a PDF takes most of a run's time."""
+    monkeypatch.setattr("eltbridge.jobs.save", lambda *_: None)

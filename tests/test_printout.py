@@ -12,7 +12,7 @@ from support import BY_ADDRESS, BY_MARK, LONG_BURST, SHORT_BURST, flip, judge, l
 
 
 def page_text(record):
-    (page,) = pypdf.PdfReader(io.BytesIO(render(record))).pages
+    (page,) = pypdf.PdfReader(io.BytesIO(render(record, {}, "0000"))).pages
     assert [round(float(side)) for side in page.mediabox[2:]] == [595, 842]
     return " ".join(page.extract_text().split())
 

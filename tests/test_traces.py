@@ -19,8 +19,7 @@ def results(record):
 
 
 @pytest.mark.parametrize("fault", ["", *FAULTS])
-def test_a_replay_gives_the_runs_result(fault, monkeypatch):
-    monkeypatch.setattr("eltbridge.jobs.save", lambda *_, **__: "nowhere")
+def test_a_replay_gives_the_runs_result(fault, no_printout):
     job = ["program", "--expect", BY_ADDRESS, "--yes", "--json", "--timeout", 0.3]
     device = f"sim,fault={fault}" if fault else "sim"
     (first,) = json_lines(cli(*job, "--programmer", device, "--tester", "sim", "--trace", "run.trace"))

@@ -9,7 +9,7 @@ from eltbridge.bench.devices import Device, DriverInfo, PositionFeed, Programmer
 from eltbridge.bench.registry import load_driver
 from eltbridge.bench.spec import DeviceSpec
 from eltbridge.bench.trace import TRACE_FORMAT
-from eltbridge.files.text import open_binary, sha256_of
+from eltbridge.files.text import read_whole, sha256_of
 from eltbridge.message.errors import InputError
 
 from .port_device import PortDevice
@@ -57,10 +57,7 @@ class Replay(Device):
 
 
 def _entries(path: Path) -> Iterator[dict[str, Any]]:
-    with open_binary(path) as stream:
-        text = stream.read(MAX_TRACE_BYTES + 1)
-    if len(text) > MAX_TRACE_BYTES:
-        raise InputError(f"{path} is larger than {MAX_TRACE_BYTES} bytes. Is it a trace?")
+    text = read_whole(path, MAX_TRACE_BYTES)
     for number, line in enumerate(text.strip().splitlines() or [b""], 1):
         try:
             entry = json.loads(line)

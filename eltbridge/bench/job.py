@@ -8,7 +8,7 @@ from ..message.decoder import decode
 from ..message.encoder import encode, identity_values, option_name
 from ..message.errors import InputError
 from ..message.fields import plain_text
-from ..message.hextext import quoted
+from ..message.hextext import comparable, quoted
 from ..message.message import Message
 from ..message.position import Position, parse_position
 
@@ -33,6 +33,8 @@ class Details:
     short_self_test: bool = False
     calibrated: bool = False
     position: Position | None = None
+    owner: str = ""
+    replaces: str = ""
 
     def __post_init__(self) -> None:
         if self.position is not None:
@@ -43,6 +45,8 @@ class Details:
             value = getattr(self, each.name)
             if isinstance(value, str) and len(value) > MAX_TEXT_LENGTH:
                 raise InputError(f"The {each.name} is longer than {MAX_TEXT_LENGTH} characters. Shorten it.")
+            if isinstance(value, str):  # A console's undecodable bytes arrive as surrogates, which no file can hold.
+                object.__setattr__(self, each.name, value.encode(errors="replace").decode())
 
     def facts(self) -> dict[str, Any]:
         return {"kind": self.kind, "position_source": self.position_source}
@@ -50,7 +54,7 @@ class Details:
     def for_id(self, assigned: Message) -> "Details":
         """These details with the aircraft's mark, which the ID may hold and must not contradict."""
         stated, coded = plain_text(self.aircraft), assigned.values.get("registration", "")
-        if stated and coded and stated.replace("-", "") != coded.replace("-", ""):
+        if stated and coded and comparable(stated) != comparable(coded):
             raise InputError(f"The code {assigned.hex_id} is for {coded}, not for {quoted(stated)}. Check both.")
         return replace(self, aircraft=stated or coded)
 

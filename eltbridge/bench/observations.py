@@ -1,6 +1,7 @@
 """What a run has seen so far, and the Record that follows from it."""
 
 import secrets
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from enum import Enum, auto
@@ -12,13 +13,15 @@ from ..rules.evaluate import check_rules
 from ..version import __version__
 from .checks import check_bursts, check_frame_sync, check_homer, check_proof, check_readback
 from .grading import Graded
+from .history import REGISTER_NEW_CODE, Sighting, check_duplicate, replaced_unit
 from .job import Details
 from .position_check import check_position
 from .radio_checks import check_radio
-from .record import DeviceEntry, Record, Stop
+from .record import DeviceEntry, Picture, Record, Shop, Stop
 from .registry import Bench
 
 _BEFOREHAND = "The burst was supplied before the write, so it says nothing about it. Test again with `verify`."
+_UNFINISHED = Stop("unfinished", "The run never finished: the program was killed, or the power failed.")
 
 
 class Write(Enum):
@@ -46,6 +49,16 @@ class Observations:
     heard_earlier: list[Graded] = field(default_factory=list)
     homer: tuple[bool | None, str] = (None, "Not tested: no --homer-meter was given.")
     stop: Stop | None = None
+    shop: Shop = field(default_factory=Shop)
+    photos: tuple[Picture, ...] = ()
+    earlier: Sequence[Sighting] = ()
+    remarks: Sequence[str] = ()
+    keep: Callable[[Record], None] | None = None
+
+    def journal(self) -> None:
+        """Hand over the Record that should stand if the process dies now."""
+        if self.keep:
+            self.keep(replace(self, stop=_UNFINISHED).record())
 
     @property
     def record_id(self) -> str:
@@ -93,6 +106,9 @@ class Observations:
             checks=self._checks(),
             notes=self._notes(),
             stop=self.stop,
+            replaced_serial=replaced_unit(self.assigned.hex_id, self.details, self.earlier, self.bench.simulated),
+            shop=self.shop,
+            photos=self.photos,
         )
 
     def _checks(self) -> tuple[Check, ...]:
@@ -107,6 +123,7 @@ class Observations:
             *(writer.own_checks([each.burst for each in self.evidence]) if writer else ()),
             check_position(self.details.position, self.proving),
             check_homer(*self.homer, self_test_heard=bool(self.evidence)),
+            check_duplicate(expected_id, self.details, self.earlier, self.bench.simulated),
             *self.rule_checks(),
             *check_radio(self.proving, self.details.calibrated),
         )
@@ -156,6 +173,9 @@ class Observations:
         notes = list(dict.fromkeys(note for each in self.heard for note in each.burst.notes))
         if note := self.assigned.values.get("note"):
             notes.append(f"The code was given as {self.assigned.hex}. {note}")
+        notes += self.remarks
+        if self.write is Write.DONE and self.previous_id not in (None, self.assigned.hex_id) and self.proving:
+            notes.append(REGISTER_NEW_CODE)
         if not self.authority:
             notes.append("No national authority's rules were applied.")
         if self.details.short_self_test:

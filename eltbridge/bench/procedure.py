@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 
-from ..message.errors import InputError
+from ..message.errors import EltbridgeError, InputError
 from ..rules.authority import Authority
 from ..rules.check import Status
 from . import prompts
@@ -34,6 +35,7 @@ def run(seen: Observations, operator: Operator, timeout: float) -> Record:
         operator.step("connect")
         seen.bench.open()
         opened = True
+        seen.journal()
         seen.stop = _steps(seen, operator, timeout)
     except KeyboardInterrupt:
         seen.stop = Stop("interrupted", "The operator stopped the run before it had finished.")
@@ -43,6 +45,8 @@ def run(seen: Observations, operator: Operator, timeout: float) -> Record:
         seen.stop = Stop("input", str(error))
     except DeviceError as error:
         seen.stop = Stop("device", str(error))
+    except EltbridgeError as error:
+        seen.stop = Stop("storage", str(error))
     except Exception as error:  # A faulty driver must not cost the record of a write.
         seen.stop = Stop("device", f"Unexpected fault: {error!r}. Run the job again, and report it if it recurs.")
     finally:
@@ -71,11 +75,13 @@ def _write(seen: Observations, programmer: Programmer, operator: Operator) -> bo
     if not operator.confirm_write(prompts.confirm_write(seen.previous_id, seen.assigned)):
         return False
     operator.step("write")
+    replace(seen, write=Write.BEGUN).journal()  # If the old ID cannot be stored, the write never begins.
     seen.write = Write.BEGUN
     programmer.write_id(seen.assigned.hex_id, operator)
     seen.write = Write.DONE
     operator.step("readback")
     seen.readback_id = programmer.read_id()
+    seen.journal()
     return True
 
 

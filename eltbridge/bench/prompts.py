@@ -9,6 +9,7 @@ from ..rules.authority import Authority, everywhere
 from .checks import LIVE_BURST_ADVICE
 from .devices import Device
 from .operator import Prompt
+from .record import Record
 
 TEST_WINDOW_MINUTES = 5
 
@@ -21,6 +22,13 @@ def confirm_write(previous_id: str | None, assigned: Message) -> Prompt:
     return Prompt(
         "confirm_write", "Write the new identity to the beacon?", (("Old", old), ("New", _identity(assigned)))
     )
+
+
+def unfinished_run(record: Record) -> Prompt:
+    kind = "A simulated run" if record.simulated else "A run"
+    rows = {"Record": record.id, "Old": record.previous_id, "New": record.expected_id, "Beacon": record.beacon_state}
+    text = f"{kind} never finished: the program was killed, or the power failed. Its record was kept."
+    return Prompt("unfinished", text, tuple((label, value) for label, value in rows.items() if value))
 
 
 def _identity(message: Message) -> str:

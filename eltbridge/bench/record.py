@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from enum import StrEnum
 from typing import Any
@@ -49,10 +49,25 @@ class DeviceEntry:
 
 @dataclass(frozen=True)
 class Stop:
-    """Why a run ended early. `kind` is interrupted, device, input, declined, rules or unfinished."""
+    """Why a run ended early. `kind` is interrupted, device, input, declined, rules, storage or unfinished."""
 
     kind: str
     reason: str
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A photograph or logo. The store keeps its bytes under their SHA-256."""
+
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Shop:
+    name: str = ""
+    approval_number: str = ""
+    logo_sha256: str = ""
 
 
 @dataclass(frozen=True)
@@ -77,6 +92,9 @@ class Record:
     checks: tuple[Check, ...]
     notes: tuple[str, ...]
     stop: Stop | None
+    replaced_serial: str = ""
+    shop: Shop = field(default_factory=Shop)
+    photos: tuple[Picture, ...] = ()
 
     @property
     def verdict(self) -> Verdict:
@@ -145,6 +163,8 @@ class Record:
             "checks": tuple(Check(**check | {"status": Status(check["status"])}) for check in data["checks"]),
             "notes": tuple(data["notes"]),
             "stop": Stop(**data["stop"]) if data["stop"] else None,
+            "shop": Shop(**data.get("shop", {})),
+            "photos": tuple(Picture(**photo) for photo in data.get("photos", ())),
         }
         return cls(**_own(cls, data) | rebuilt)
 

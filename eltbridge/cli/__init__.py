@@ -19,6 +19,11 @@ _COMMANDS = {
     "decode": "decode_command",
     "straps": "straps_command",
     "devices": "devices_command",
+    "records": "records_command",
+    "fleet": "fleet_command",
+    "form": "paperwork_commands",
+    "registration": "paperwork_commands",
+    "settings": "settings_command",
 }
 
 

@@ -10,13 +10,14 @@ from .. import jobs
 from ..bench.job import DEFAULT_TIMEOUT_S, KINDS, assigned_id
 from ..bench.record import Record, Verdict
 from ..evidence.saving import EvidenceError
+from ..evidence.settings import load_settings
 from ..message.errors import InputError
 from .options import identity_options, take_identity, together
 from .output import EXIT_FAIL, EXIT_INCOMPLETE, EXIT_REFUSED, give_up_on, json_option, say, show_json
 from .render_record import show_record
 from .terminal import TerminalOperator
 
-tester_option = click.option("--tester", metavar="DEVICE", required=True, help="What hears the burst.")
+tester_option = click.option("--tester", metavar="DEVICE", help="What hears the burst.  [default: the setting]")
 timeout_option = click.option(
     "--timeout",
     type=float,
@@ -28,6 +29,8 @@ timeout_option = click.option(
 trace_option = click.option("--trace", metavar="FILE", help="Record the serial and USB conversations.")
 _job_options = together(
     click.option("--expect", metavar="HEX", help="The code that the authority assigned."),
+    click.option("--job", metavar="FILE", help="A job file, with the code and the details."),
+    click.option("--elt", type=int, metavar="N", help="Which of the job file's ELTs, counting from 1."),
     tester_option,
     click.option("--report", metavar="FILE.pdf", help="Where the printout goes.  [default: a new name, here]"),
     click.option("--overwrite", is_flag=True, help="Replace a printout or trace of that name."),
@@ -38,6 +41,8 @@ _job_options = together(
     click.option("--aircraft", metavar="MARK", help="The aircraft's mark, where the ID does not hold it."),
     click.option("--elt-model", metavar="TEXT", help="The ELT's maker and model."),
     click.option("--elt-serial", metavar="TEXT", help="The serial number on the ELT's label."),
+    click.option("--replaces", metavar="SERIAL", help="The serial number of the ELT that this one replaces."),
+    click.option("--photo", "photos", metavar="FILE", multiple=True, help="Attach a photograph; may be repeated."),
     click.option("--kind", type=click.Choice(KINDS), help="Whether the ELT is fixed or portable."),
     click.option("--position-source/--no-position-source", default=None, help="Whether it has GPS or an FMS feed."),
     click.option("--dongle/--no-dongle", default=None, help="Whether a dongle or address straps are fitted."),
@@ -53,7 +58,7 @@ _job_options = together(
 
 
 @click.command()
-@click.option("--programmer", metavar="DEVICE", required=True, help="What writes the ID.")
+@click.option("--programmer", metavar="DEVICE", help="What writes the ID.  [default: the setting]")
 @click.option("--yes", "-y", is_flag=True, help="Write without asking.")
 @_job_options
 def program(yes: bool, **options: Any) -> None:
@@ -71,9 +76,22 @@ def verify(**options: Any) -> None:
     _run(jobs.verify, TerminalOperator(options["timeout"]), options)
 
 
+def device_for(role: str, given: str | None) -> str:
+    if device := given or getattr(load_settings(), role):
+        return device
+    raise InputError(
+        f"Name the {role} with --{role}, or once with `eltbridge settings set {role} DEVICE`. "
+        "`eltbridge devices` lists them."
+    )
+
+
 def _run(job: Callable[..., Record], operator: TerminalOperator, options: dict[str, Any]) -> None:
     as_json = options.pop("as_json")
-    assigned = assigned_id(options.pop("expect"), take_identity(options))
+    expect, identity = options.pop("expect"), take_identity(options)
+    from_job_alone = options["job"] and expect is None and set(identity.values()) == {None}
+    assigned = None if from_job_alone else assigned_id(expect, identity)
+    for role in options.keys() & {"programmer", "tester"}:
+        options[role] = device_for(role, options[role])
     given = {key: value for key, value in options.items() if value is not None}
     unsaved = None
     try:

@@ -17,7 +17,7 @@ from ..bench.record import ORIGIN_MARKS, SIMULATION_MARK
 from ..bench.registry import Bench
 from ..bench.trace import Trace
 from ..message.decoder import payload
-from .job_commands import tester_option, timeout_option, trace_option
+from .job_commands import device_for, tester_option, timeout_option, trace_option
 from .output import EXIT_INCOMPLETE, json_option, say, show, show_json
 from .render import show_line, show_message
 from .terminal import TerminalOperator
@@ -31,12 +31,12 @@ from .terminal import TerminalOperator
 @json_option
 @click.pass_context
 def listen(
-    context: click.Context, tester: str, count: int | None, timeout: float, trace: str | None, as_json: bool
+    context: click.Context, tester: str | None, count: int | None, timeout: float, trace: str | None, as_json: bool
 ) -> None:
     """Show the bursts that a tester hears."""
     operator = TerminalOperator(checked_timeout(timeout))
     tracer = Trace(Path(trace), overwrite=False) if trace else None
-    bench = Bench({"tester": tester}, tracer)
+    bench = Bench({"tester": device_for("tester", tester)}, tracer)
     total = 0
     said: set[str] = set()
     with tracer or contextlib.nullcontext(), contextlib.closing(bench), contextlib.suppress(KeyboardInterrupt):

@@ -23,6 +23,7 @@ def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
     return decorate
 
 
+overwrite_option = click.option("--overwrite", is_flag=True, help="Replace a file of that name.")
 address_options = together(
     click.option("--address", metavar="HEX", help="The 24-bit aircraft address, as 6 hex digits."),
     click.option("--address-octal", metavar="OCTAL", help="The same, as 8 octal digits."),

@@ -3,6 +3,7 @@
 import shutil
 import textwrap
 
+from ..bench.history import REGISTER_AGAIN
 from ..bench.record import Record, Verdict
 from ..evidence.words import STATUS_WORDS
 from ..message.decoder import decode
@@ -31,6 +32,8 @@ def show_record(record: Record) -> None:
     show_line("Received", f"{with_checksum(received)}  {received.identity}" if received else "none")
     if record.action == "program":
         show_line("Beacon", record.beacon_state)
+    if record.replaced_serial:
+        show_line("Note", f"{REGISTER_AGAIN}. It takes the place of S/N {record.replaced_serial}.")
     for note in record.notes:
         show_line("Note", note)
     show()

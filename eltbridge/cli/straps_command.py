@@ -4,16 +4,17 @@ from pathlib import Path
 
 import click
 
+from ..files.writing import save_as
 from ..message.address import given_address, grounded_lines, octal
 from ..message.errors import InputError
-from .options import address_options
+from .options import address_options, overwrite_option
 from .output import json_option, say, show, show_json
 
 
 @click.command()
 @address_options
 @click.option("--output", type=Path, metavar="FILE.pdf", help="Save a picture to print.")
-@click.option("--overwrite", is_flag=True, help="Replace a file of that name.")
+@overwrite_option
 @json_option
 def straps(address: str | None, address_octal: str | None, output: Path | None, overwrite: bool, as_json: bool) -> None:
     """Show which ADDRESS straps to ground for an aircraft address."""
@@ -22,10 +23,9 @@ def straps(address: str | None, address_octal: str | None, output: Path | None, 
         raise InputError("Give the aircraft's address with --address or --address-octal.")
     grounded = grounded_lines(int(digits, 16))
     if output:
-        from ..evidence.saving import save_pdf
         from ..evidence.straps_picture import render_straps
 
-        save_pdf(output, render_straps(digits), overwrite)
+        save_as(output, ".pdf", render_straps(digits), overwrite)
         say(f"Picture saved as {output}")
     if as_json:
         show_json({"address": digits, "octal": octal(digits), "grounded": grounded})

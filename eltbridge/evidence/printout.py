@@ -1,9 +1,11 @@
-"""The printout: an A4 page, and a second for radio measurements. It renders a Record and decides nothing."""
+"""The printout: an A4 page, and more for radio measurements and photographs. It decides nothing."""
 
-from datetime import UTC
+from collections.abc import Mapping
+from datetime import UTC, datetime
 
 from ..bench.grading import grade
-from ..bench.record import SIMULATION_MARK, Record, Verdict
+from ..bench.history import REGISTER_AGAIN
+from ..bench.record import SIMULATION_MARK, Picture, Record, Verdict
 from ..message.decoder import decode
 from ..message.hextext import grouped
 from ..message.message import Message
@@ -21,29 +23,41 @@ _QR_SIZE = 23.0
 _SIGNATURES_TOP = 270.0
 
 
-def render(record: Record) -> bytes:
+def render(record: Record, pictures: Mapping[str, bytes], fingerprint: str, reprint: bool = False) -> bytes:
     title = f"{record.verdict} {record.expected_id}"
     sheet = Sheet(title, record.finished_at, record.language, SIMULATION_MARK if record.simulated else "")
     shown = None if record.shown_burst is None else decode(record.bursts[record.shown_burst].hex)
-    y = _header(sheet, record)
+    y = _header(sheet, record, pictures.get(record.shop.logo_sha256))
     y = _verdict(sheet, record, y)
     y = _ids(sheet, record, y + 2)
     y = _particulars(sheet, record, y + 1.5)
     y = _message(sheet, record, shown, y + 1.5)
     _checks(sheet, record, y + 1.5)
     _signatures(sheet)
-    _footer(sheet, record)
+    _footer(sheet, record, fingerprint, reprint)
     if any(check.id.startswith("rf.") for check in record.checks):
         add_radio_page(sheet, record)
-        _footer(sheet, record)
+        _footer(sheet, record, fingerprint, reprint)
+    for first in range(0, len(record.photos), 2):
+        _photo_page(sheet, record, record.photos[first : first + 2], pictures)
+        _footer(sheet, record, fingerprint, reprint)
+    sheet.pdf.embed_file(
+        bytes=record.to_json().encode(), basename="record.json", mime_type="application/json", compress=True
+    )
     return sheet.to_bytes()
 
 
-def _header(sheet: Sheet, record: Record) -> float:
+def _header(sheet: Sheet, record: Record, logo: bytes | None) -> float:
     width = WIDTH - _QR_SIZE - 4
     sheet.text(Box(LEFT, 10, width, 8), TITLE, 15, bold=True)
     sheet.text(Box(LEFT, 17.5, width, 7), sheet.hebrew(TITLE), 13, bold=True, align="R")
-    sheet.text(Box(LEFT, 26, width, 6), f"Record {record.id}", 8)
+    if logo:
+        sheet.picture(Box(LEFT, 19, 24, 14), logo)
+    _, name, _, facts = Box(LEFT, 25, width, 8).columns(27 if logo else 0, width - 55 - (27 if logo else 0), 3)
+    sheet.text(name, record.shop.name, 10, bold=True)
+    approval, number = facts.rows(4)
+    sheet.text(approval, record.shop.approval_number and f"Approval {record.shop.approval_number}", 8, align="R")
+    sheet.text(number, f"Record {record.id}", 8, align="R")
     words = [*record.marks, record.verdict, *record.conditions, f"assigned {record.expected_id}"]
     words += [f"received {record.received_id or 'none'}", f"record {record.id}"]
     sheet.qr_code(Box(RIGHT - _QR_SIZE, 10, _QR_SIZE, _QR_SIZE), "\n".join(words))
@@ -64,7 +78,8 @@ def _verdict(sheet: Sheet, record: Record, y: float) -> float:
     sheet.label(meaning, _MEANINGS[verdict], 9)
 
     alarms = ["A live distress burst was heard"] if record.live_burst else []
-    return sheet.banners(y + 19.2, [*record.marks, *alarms, *record.conditions], loud=(SIMULATION_MARK, *alarms))
+    banners = [*record.marks, *alarms, *record.conditions, *([REGISTER_AGAIN] if record.replaced_serial else [])]
+    return sheet.banners(y + 19.2, banners, loud=(SIMULATION_MARK, *alarms))
 
 
 def _ids(sheet: Sheet, record: Record, y: float) -> float:
@@ -101,6 +116,7 @@ def _particulars(sheet: Sheet, record: Record, y: float) -> float:
     elt = (
         ("", details.elt_model),
         ("S/N ", details.elt_serial),
+        ("replaces S/N ", record.replaced_serial),
         ("", details.kind),
         ("position source: ", yes_no[details.position_source]),
         ("dongle: ", yes_no[details.dongle]),
@@ -121,6 +137,7 @@ def _particulars(sheet: Sheet, record: Record, y: float) -> float:
 
     previous = grouped(record.previous_id) if record.previous_id else "not read"
     rows = [("Previous ID", f"{previous}. {record.beacon_state}")] if record.action == "program" else []
+    rows += [("Operator", details.owner)] if details.owner else []
     for device in record.devices:
         tried = "" if device.met_hardware or device.simulated or device.origin != "measured" else _UNTRIED
         rows.append((device.role.replace("_", " ").capitalize(), f"{device.description} [{device.device}].{tried}"))
@@ -222,6 +239,24 @@ def _signatures(sheet: Sheet) -> None:
         sheet.label(box, label, 7.5)
 
 
-def _footer(sheet: Sheet, record: Record) -> None:
-    text = f"{record.software}. Record {record.id}. Aircraft, ELT and technician are as stated by the technician."
-    sheet.text(Box(LEFT, 286, WIDTH, 3), text, 6)
+def _photo_page(sheet: Sheet, record: Record, photos: tuple[Picture, ...], pictures: Mapping[str, bytes]) -> None:
+    sheet.new_page()
+    top = sheet.heading(10, "Photographs, attached by the technician and not checked")
+    top = sheet.banners(top + 1, record.marks, loud=(SIMULATION_MARK,)) + 2
+    height = (282 - top) / 2
+    for number, photo in enumerate(photos):
+        image, name, digest = Box(LEFT, top + number * height, WIDTH, height - 3).rows(height - 12, 5)
+        sheet.picture(image, pictures[photo.sha256])
+        sheet.text(name, photo.name, 8, align="C")
+        sheet.text(digest, f"SHA-256 {photo.sha256}", 6, align="C")
+
+
+def _footer(sheet: Sheet, record: Record, fingerprint: str, reprint: bool) -> None:
+    again = f", printed again on {datetime.now(UTC):%Y-%m-%d}" if reprint else ""
+    text = (
+        f"{record.software}. Record {record.id}{again}. Aircraft, ELT and technician are as stated by the technician."
+    )
+    sheet.text(Box(LEFT, 285.5, WIDTH, 3), text, 6)
+    sheet.text(
+        Box(LEFT, 288, WIDTH, 3), f"The file is signed by key {fingerprint}; `eltbridge records check` checks it.", 6
+    )

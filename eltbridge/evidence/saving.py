@@ -1,13 +1,17 @@
-"""Saves a printout with its Record beside it. Nothing is overwritten unasked."""
+"""Saves a signed printout with its Record beside it."""
 
-import contextlib
-import os
-import secrets
-import tempfile
+from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..bench.record import Record
-from ..message.errors import EltbridgeError, InputError
+from ..files.writing import check_folder, check_free, require_suffix, write_whole
+from ..message.errors import EltbridgeError
+from .settings import load_settings
+from .store import Store
+
+if TYPE_CHECKING:
+    from .signing import Signer
 
 
 class EvidenceError(EltbridgeError):
@@ -22,82 +26,35 @@ def default_name(record: Record) -> Path:
     return Path(f"{'SIMULATION-' if record.simulated else ''}ELT-{record.expected_id}-{record.id}.pdf")
 
 
-def check_folder(folder: Path) -> None:
-    try:
-        tempfile.TemporaryFile(dir=folder).close()
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", error)
-        raise InputError(f"Cannot save in the folder {folder.absolute()}: {reason}. Choose another.") from error
-
-
-def check_free(path: Path, overwrite: bool) -> None:
-    check_folder(path.parent)
-    try:
-        taken, is_file = path.is_symlink() or path.exists(), path.is_file()
-    except OSError as error:
-        raise InputError(f"Cannot use the name {path}: {error.strerror}. Choose another.") from error
-    if taken and not (overwrite and is_file):
-        raise InputError(f"{path} already exists. Choose another name{', or add --overwrite' if is_file else ''}.")
-
-
-def check_destination(report: Path | None, overwrite: bool) -> None:
+def check_destination(report: Path | None, folder: Path, overwrite: bool) -> None:
     """Refuse now, before the beacon is touched, a place where the printout could not go."""
     if report is None:
-        check_folder(Path())
+        check_folder(folder)
         return
-    _require_pdf(report)
+    require_suffix(report, ".pdf")
     for path in (report, report.with_suffix(".json")):
         check_free(path, overwrite)
 
 
-def write_whole(path: Path, content: bytes, overwrite: bool = False) -> None:
-    """Write all of it or none of it."""
-    target = path.with_name(f".{secrets.token_hex(6)}.part") if overwrite else path
-    stream = target.open("xb")
-    try:
-        with stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        if overwrite:
-            target.replace(path)
-    except BaseException:
-        with contextlib.suppress(OSError):
-            target.unlink()
-        raise
-
-
-def save(record: Record, report: Path | None, overwrite: bool = False) -> Path:
+def signed_printout(record: Record, pictures: Mapping[str, bytes], signer: "Signer", again: bool = False) -> bytes:
     from .printout import render  # fpdf2 is slow to import.
 
-    path = report or default_name(record)
+    return signer.sign(render(record, pictures, signer.fingerprint, again))
+
+
+def reprint(store: Store, record: Record) -> bytes:
+    from .signing import load_signer  # pyHanko is slow to import.
+
+    return signed_printout(record, store.pictures(record), load_signer(load_settings().certificate), again=True)
+
+
+def save(record: Record, path: Path, pictures: Mapping[str, bytes], signer: "Signer", overwrite: bool) -> None:
     try:
         write_whole(path.with_suffix(".json"), record.to_json().encode(), overwrite)
-        write_whole(path, render(record), overwrite)
+        write_whole(path, signed_printout(record, pictures, signer), overwrite)
     except OSError as error:
         raise EvidenceError(
-            f"The printout could not be saved as {path}: {error.strerror}. Free some space or choose another "
-            "--report, then run `eltbridge verify`.",
+            f"The printout could not be saved as {path}: {error.strerror}. Free some space, then run "
+            f"`eltbridge records report {record.id}`.",
             record,
         ) from error
-    return path
-
-
-def save_file(path: Path, content: bytes, overwrite: bool) -> None:
-    check_free(path, overwrite)
-    try:
-        write_whole(path, content, overwrite)
-    except OSError as error:
-        raise EltbridgeError(
-            f"{path} could not be saved: {error.strerror}. Free some space, or choose another."
-        ) from error
-
-
-def save_pdf(path: Path, content: bytes, overwrite: bool) -> None:
-    _require_pdf(path)
-    save_file(path, content, overwrite)
-
-
-def _require_pdf(path: Path) -> None:
-    if path.suffix.lower() != ".pdf":
-        raise InputError(f"This is saved as a PDF: give a name that ends in .pdf, not {str(path)!r}.")

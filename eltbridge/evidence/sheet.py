@@ -1,5 +1,6 @@
 """An A4 sheet on which text stays text, and stays inside its box."""
 
+import io
 import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -170,6 +171,9 @@ class Sheet:
             for row, cells in enumerate(matrix):
                 for column in (column for column, dark in enumerate(cells) if dark):
                     self.pdf.rect(box.x + column * module, box.y + row * module, module * 1.02, module * 1.02, "F")
+
+    def picture(self, box: Box, jpeg: bytes) -> None:
+        self.pdf.image(io.BytesIO(jpeg), box.x, box.y, box.w, box.h, keep_aspect_ratio=True)
 
     def width(self, text: str, size: float, mono: bool = False) -> float:
         units = len(text) * _COURIER_WIDTH if mono else sum(self._widths.get(ord(c), 600) for c in text)

@@ -1,5 +1,6 @@
 """What things are called in front of people. The Hebrew follows the terms of CAAI's pamphlet."""
 
+from ..bench.history import REGISTER_AGAIN
 from ..bench.record import ORIGIN_MARKS, SIMULATION_MARK
 from ..rules.check import Status
 
@@ -18,6 +19,7 @@ _CHECK_TITLES = {
     "bch2": "BCH-2",
     "frame_sync": "Frame sync",
     "proof": "Proof",
+    "duplicate_id": "Duplicate ID",
 }
 
 HEBREW = {
@@ -83,6 +85,20 @@ HEBREW = {
     "Homer meter": "בודק ביות",
     "Relays": "ממסרים",
     "Typed copy": "העתק מוקלד",
+    "Duplicate ID": "כפילות קוד",
+    "Operator": "מפעיל",
+    REGISTER_AGAIN: "המשדר הוחלף: יש לבצע רישום מחדש",
+    "Photographs, attached by the technician and not checked": "צילומים שצירף הטכנאי; לא נבדקו",
+    "Application for a Mode S and ELT 406 code": "בקשה לקוד משיב ומשדר חירום",
+    "ELT 406 registration": "רישום משדר חירום",
+    "Operator's details": "פרטי המפעיל",
+    "Aircraft description": "פרטי כלי הטיס",
+    "ELT 406 code request": "בקשה לקוד משדר",
+    "Codes, for CAAI to confirm or replace": 'קודים, לאישור רת"א',
+    "PROPOSAL, until CAAI assigns it": 'הצעה בלבד, עד להקצאה בידי רת"א',
+    "For CAAI's use": 'לשימוש רת"א',
+    "Owner": "בעל כלי הטיס",
+    "Emergency contacts, 24 hours a day": "אנשי קשר בחירום, 24 שעות ביממה",
     "Radio": "מדידות רדיו",
     "Radio measurements, against C/S T.001": "מדידות רדיו, לפי C/S T.001",
     "Frequency": "תדר",

@@ -49,6 +49,17 @@ def open_binary(path: str | Path) -> Iterator[BinaryIO]:
         yield stream
 
 
+def read_whole(path: str | Path, limit: int) -> bytes:
+    with open_binary(path) as stream:
+        try:
+            content = stream.read(limit + 1)
+        except OSError as error:
+            raise unreadable(path, error) from error
+    if len(content) > limit:
+        raise InputError(f"{path} is larger than {limit:,} bytes. Is it the right file?")
+    return content
+
+
 def sha256_of(path: Path) -> str:
     import hashlib
 

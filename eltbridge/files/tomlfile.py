@@ -1,15 +1,19 @@
 """TOML as people save it, and checks on its keys that name the one at fault."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Iterable
+from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar
 
 from ..message.errors import InputError
-from .text import marked_encoding, open_binary, refuse_binary
+from .dates import parse_date
+from .prose import decode_prose, tidy, yes_or_no
+from .text import read_whole
 
-MAX_TOML_BYTES = 1_000_000
+MAX_TOML_BYTES, MAX_TEXT_LENGTH = 1_000_000, 2000
 _KIND_NAMES = {str: "text in quotes", int: "a whole number", float: "a number", bool: "true or false",
                list: "a list in [brackets]", dict: "a table"}  # fmt: skip
 T = TypeVar("T")
@@ -45,6 +49,41 @@ class Table:
             raise self.fault(key, f"is missing. Is {near[0]} a misspelling?" if near else "is missing.")
         return value
 
+    def text(self, key: str) -> str:
+        """For files that people type: a whole number will do, and a missing key is empty."""
+        if type(self.content.get(key)) is int:
+            self._asked.append(key)
+            return str(self.content[key]) if abs(self.content[key]) < 10**30 else self._too_long(key)
+        value = self.get(key, "")
+        return tidy(value) if len(value) <= MAX_TEXT_LENGTH else self._too_long(key)
+
+    def _too_long(self, key: str) -> str:
+        raise self.fault(key, f"is too long. Keep it under {MAX_TEXT_LENGTH} characters, in quotes.")
+
+    def flag(self, key: str) -> bool | None:
+        if type(self.content.get(key)) is bool:
+            return self.optional(key, bool)
+        if (text := self.text(key)) and yes_or_no(text) is None:
+            raise self.fault(key, "must be true or false.")
+        return yes_or_no(text)
+
+    def day(self, key: str, month_will_do: bool = False) -> date | None:
+        if isinstance(self.content.get(key), date):
+            self.content[key] = self.content[key].isoformat()
+        text = self.text(key)
+        try:
+            return parse_date(text, None, month_will_do) if text else None
+        except InputError as error:
+            advice = "" if "year-month-day" in str(error) else " Write it as year-month-day."
+            raise self.fault(key, f"= {error}{advice}") from error
+
+    def folded(self) -> "Table":
+        """With keys in any case, and with spaces or hyphens for underscores."""
+        content = {re.sub(r"[ -]", "_", key.strip().lower()): value for key, value in self.content.items()}
+        if len(content) < len(self.content):
+            raise self.fault("", "has one key twice, in different spellings. Keep one.")
+        return Table(content, self._file, self._path)
+
     def choice(self, key: str, choices: Iterable[str], default: str) -> str:
         value = self.get(key, default)
         if value not in choices and value != default:
@@ -73,16 +112,8 @@ class Table:
 
 
 def read_toml(path: str | Path) -> Table:
-    with open_binary(path) as stream:
-        raw = stream.read(MAX_TOML_BYTES + 1)
-    if len(raw) > MAX_TOML_BYTES:
-        raise InputError(f"{path} is larger than {MAX_TOML_BYTES} bytes. Is it the right file?")
-    refuse_binary(raw[:512], path)
+    text = decode_prose(read_whole(path, MAX_TOML_BYTES), path)
     try:
-        text = raw.decode(marked_encoding(raw[:512]) or "utf-8")
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path} is not UTF-8 text. Save it again with the encoding UTF-8.") from error
-    try:
-        return Table(tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n")), str(path))
+        return Table(tomllib.loads(text.replace("\xa0", " ")), str(path))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}. Text values need straight quotes.") from error

@@ -17,6 +17,7 @@ from ..bench.record import Record
 from ..bench.registry import Bench
 from ..bench.trace import Trace
 from ..cli.terminal import TerminalOperator
+from ..files.home import home
 from ..message.errors import EltbridgeError
 
 
@@ -120,6 +121,7 @@ class EltBench:
     def _job(self, job: Any, code: str, **options: Any) -> Record:
         rig = self._rig
         defaults = {"timeout": rig.options.bench_timeout, "report": self._folder / f"run-{len(self._properties)}.pdf"}
+        defaults["records_folder"] = home() / "hil"  # A test's codings are no part of the shop's history.
         record: Record = job(code, tester=rig.bench.tester, operator=rig.operator, **defaults | options)
         self._properties.append(("eltbridge_record", json.dumps(record.to_dict())))
         if record.stop and record.stop.kind == "interrupted":

@@ -70,3 +70,8 @@ def wrong_length(digits: str, lengths: Collection[int]) -> InputError:
 def grouped(digits: str) -> str:
     """Digits in groups of five, as labels and forms print them."""
     return " ".join(digits[start : start + 5] for start in range(0, len(digits), 5))
+
+
+def comparable(text: str) -> str:
+    """A mark or serial number without the case, spaces and punctuation that people vary."""
+    return "".join(filter(str.isalnum, text.upper()))

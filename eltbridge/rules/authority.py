@@ -54,6 +54,8 @@ class Authority:
     language: str
     test_transmissions: str
     rules: tuple[Rule, ...]
+    proof_months: int | None
+    registration_months: int | None
 
 
 def find_authority(code: str | None, country: int) -> Authority | None:
@@ -88,9 +90,18 @@ def _load(path: Path) -> Authority:
         language=file.choice("language", ("en", "he"), "en"),
         test_transmissions=file.get("test_transmissions", ""),
         rules=tuple(_rule(table, document) for table in file.tables("rule")),
+        proof_months=_months(file, "proof_months"),
+        registration_months=_months(file, "registration_months"),
     )
     file.finish()
     return authority
+
+
+def _months(file: Table, key: str) -> int | None:
+    months = file.optional(key, int)
+    if months is not None and not 1 <= months <= 240:
+        raise file.fault(key, "must be from 1 to 240.")
+    return months
 
 
 def _rule(table: Table, document: str) -> Rule:

@@ -1,0 +1,87 @@
+"""Searching 100,000 records, and checking long lists of beacons."""
+
+import csv
+import json
+import statistics
+import time
+from datetime import UTC, datetime, timedelta
+
+import openpyxl
+
+import eltbridge
+from eltbridge.evidence import chain
+from eltbridge.evidence.database import transaction
+from eltbridge.evidence.store import Query, open_store
+from harness import ELTBRIDGE, median_seconds, report, scratch
+
+RECORDS = 100_000
+START = datetime(2016, 1, 1, tzinfo=UTC)
+
+
+def beacon(number: int) -> tuple[str, str]:
+    mark = "4X-" + "".join(chr(65 + number // 26**place % 26) for place in range(4))
+    return mark, eltbridge.encode(tail=mark).hex_id
+
+
+def fill_store() -> None:
+    template = eltbridge.verify("B58642B7626B2F1", tester="hex:FFFED05AC3215BB135978EF6CED0").to_dict()
+    with open_store() as store, transaction(store.db):
+        for number in range(RECORDS):
+            (mark, hex_id), when = beacon(number % 20_000), START + timedelta(minutes=50 * number)
+            own = {"id": f"{when:%Y%m%d-%H%M%S}-{number:06x}", "started_at": when.isoformat()}
+            own |= {"expected_id": hex_id, "received_id": hex_id, "verdict": "PASS" if number % 9 else "FAIL"}
+            own["details"] = template["details"] | {"aircraft": mark, "elt_serial": f"SN{number % 20_000}"}
+            chain.append(store.db, json.dumps(template | own))
+
+
+def search_ms(query: Query) -> float:
+    times = []
+    for _ in range(5):
+        start = time.perf_counter()
+        with open_store() as store:
+            assert list(store.search(query, 200))
+        times.append(1000 * (time.perf_counter() - start))
+    return statistics.median(times)
+
+
+def write_lists(count: int) -> None:
+    header = "registration address hex_id kind position_source model serial_number registered_on battery_expires"
+    rows = [header.split()]
+    for number in range(count):
+        (mark, hex_id), day = beacon(number), f"{START + timedelta(number % 4000):%d/%m/%Y}"
+        rows.append([mark, "", hex_id, "fixed", "no", "ME406", f"SN{number}", day, day])
+    with open("list.csv", "w", newline="") as stream:  # noqa: PTH123
+        csv.writer(stream).writerows(rows)
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for row in rows:
+        sheet.append(row)
+    book.save("list.xlsx")
+
+
+def main() -> None:
+    mark, hex_id = beacon(12_345)
+    queries = {
+        "newest": Query(),
+        "mark": Query(mark=mark),
+        "ID": Query(hex_id=hex_id),
+        "serial number": Query(serial="SN12345"),
+        "verdict": Query(verdict="FAIL"),
+        "one month": Query(since=START.date(), until=START.date() + timedelta(30)),
+        "all dates": Query(since=START.date()),
+        "the start of a serial number": Query(text="SN123"),
+        "a start that every record has": Query(text="4X"),
+    }
+    with scratch():
+        fill_store()
+        for name, query in queries.items():
+            report(f"search of {RECORDS:,} records: {name}", f"{search_ms(query):.1f} ms", "100 ms")
+        for count in (10_000, 100_000):
+            write_lists(count)
+            for name in ("list.csv", "list.xlsx"):
+                seconds = median_seconds(ELTBRIDGE, "fleet", "check", name, "--json", runs=3)
+                report(f"fleet check of {count:,} beacons, {name}", f"{seconds:.1f} s", f"{count * 3 // 10_000} s")
+
+
+if __name__ == "__main__":
+    main()

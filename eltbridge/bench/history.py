@@ -1,0 +1,63 @@
+"""What earlier runs say about this one: an ID on two units, or a unit that was replaced."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..message.hextext import comparable
+from ..rules.check import Check, Status
+from .job import Details
+
+REGISTER_AGAIN = "The ELT was replaced: it must be registered again"
+REGISTER_NEW_CODE = "The code has changed: relabel the ELT and register the new code."
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """The latest real run that showed a unit to carry an ID."""
+
+    record_id: str
+    hex_id: str
+    aircraft: str
+    elt_serial: str
+    kind: str | None
+
+    def __str__(self) -> str:
+        where = [self.aircraft, self.elt_serial and f"S/N {self.elt_serial}", f"record {self.record_id}"]
+        return ", ".join(filter(None, where))
+
+
+def _differ(ours: str, theirs: str) -> bool:
+    return bool(ours and theirs) and comparable(ours) != comparable(theirs)
+
+
+def _same(ours: str, theirs: str) -> bool:
+    return bool(ours) and comparable(ours) == comparable(theirs)
+
+
+def check_duplicate(hex_id: str, details: Details, earlier: Sequence[Sighting], simulated: bool) -> Check:
+    if simulated:
+        return Check("duplicate_id", Status.NOT_MEASURED, "A simulated run is not compared with the records.")
+    holders = [each for each in earlier if each.hex_id == hex_id and not _same(details.replaces, each.elt_serial)]
+    for holder in holders:
+        if _differ(details.aircraft, holder.aircraft):
+            detail = f"The records hold this ID on another aircraft ({holder}). Two beacons must not share an ID."
+            return Check("duplicate_id", Status.WARN, detail)
+        if _differ(details.elt_serial, holder.elt_serial):
+            detail = f"The records hold this ID on another unit ({holder}). If this one replaces it, add --replaces."
+            return Check("duplicate_id", Status.WARN, detail)
+    if holders and not any(_same(details.elt_serial, each.elt_serial) for each in holders):
+        detail = f"This ID was seen before ({holders[0]}); without both serial numbers, the unit cannot be compared."
+        return Check("duplicate_id", Status.NOT_MEASURED, detail)
+    return Check("duplicate_id", Status.PASS, "This station's records hold the ID on no other aircraft or unit.")
+
+
+def replaced_unit(hex_id: str, details: Details, earlier: Sequence[Sighting], simulated: bool) -> str:
+    """The serial number of the unit that this one takes the place of, as stated or as the records show."""
+    if details.replaces or simulated:
+        return details.replaces
+    for each in earlier:  # Newest first.
+        # An aircraft has one fixed ELT; a portable with another ID may simply be a further one.
+        same_place = each.hex_id == hex_id or each.kind == details.kind == "fixed"
+        if same_place and each.elt_serial and not _differ(details.aircraft, each.aircraft):
+            return each.elt_serial if _differ(details.elt_serial, each.elt_serial) else ""
+    return ""

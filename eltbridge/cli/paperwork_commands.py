@@ -1,0 +1,55 @@
+"""`eltbridge form` and `eltbridge registration`."""
+
+from pathlib import Path
+
+import click
+
+from ..files.writing import save_as
+from ..fleet.job_file import load_job
+from ..fleet.proposal import propose
+from ..message.errors import InputError
+from ..rules.authority import authorities
+from .options import overwrite_option, together
+from .output import json_option, say, show, show_json
+
+_paper_options = together(
+    click.argument("path", type=Path, metavar="JOB"),
+    click.option("--output", type=Path, required=True, metavar="FILE.pdf", help="Where the sheet goes."),
+    overwrite_option,
+    json_option,
+)
+
+
+@click.command()
+@_paper_options
+def form(path: Path, output: Path, overwrite: bool, as_json: bool) -> None:
+    """Fill in CAAI's application for codes (AWF-1.4.310A) from a job file."""
+    from ..fleet.application import PROPOSAL_MARK, render_application
+
+    job = load_job(path)
+    if not job.aircraft["registration"].startswith("4X-"):
+        raise InputError(f"{path}: this form is CAAI's, so aircraft.registration must start with 4X and a hyphen.")
+    proposals = propose(job, authorities()["il"])
+    save_as(output, ".pdf", render_application(job, proposals), overwrite)
+    for elt, (code, remark) in zip(job.elts, proposals, strict=True):
+        if as_json:
+            show_json({"elt": elt.number, "hex_id": code and code.hex_id, "proposal": not elt.code, "remark": remark})
+        else:
+            meaning = f"{code.hex_id}  {code.identity}  {'assigned' if elt.code else PROPOSAL_MARK}" if code else "none"
+            show(f"ELT {elt.number}: {meaning}. {remark}".rstrip())
+    say(f"Application saved as {output}")
+
+
+@click.command()
+@_paper_options
+def registration(path: Path, output: Path, overwrite: bool, as_json: bool) -> None:
+    """Make the sheet for 406registration.com and CAAI's copy, and list what is missing. Nothing is sent."""
+    from ..fleet.registration import missing, render_registration
+
+    job = load_job(path)
+    save_as(output, ".pdf", render_registration(job), overwrite)
+    if as_json:
+        show_json({"missing": missing(job)})
+    else:
+        show("\n".join(f"Missing: {key}" for key in missing(job)) or "Nothing is missing.")
+    say(f"Sheet saved as {output}")

@@ -1,0 +1,157 @@
+"""`eltbridge records`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..bench.record import SIMULATION_MARK, Verdict
+from ..evidence import backup as backups
+from ..evidence import chain
+from ..evidence.database import DamagedStoreError
+from ..evidence.export import export as export_records
+from ..evidence.saving import default_name, reprint
+from ..evidence.store import Query, open_store
+from ..files.dates import parse_date
+from ..files.writing import save_as
+from .options import overwrite_option, together
+from .output import EXIT_FAIL, json_option, say, show, show_json
+from .render_record import show_record
+
+_filters = together(
+    click.option("--mark", "--tail", metavar="MARK", help="Only this aircraft's."),
+    click.option("--id", "hex_id", metavar="HEX", help="Only those with this ID: assigned, previous or received."),
+    click.option("--serial", metavar="TEXT", help="Only this ELT's, by the serial number on its label."),
+    click.option("--verdict", type=click.Choice([each.value for each in Verdict], case_sensitive=False)),
+    click.option("--since", metavar="DATE", help="From this day."),
+    click.option("--until", metavar="DATE", help="Up to and including this day."),
+    click.option("--simulated/--real", default=None, help="Only simulated runs, or only real ones."),
+)
+
+
+def _query(since: str | None, until: str | None, **rest: Any) -> Query:
+    return Query(since=parse_date(since) if since else None, until=parse_date(until) if until else None, **rest)
+
+
+@click.group()
+def records() -> None:
+    """Find, print again, check, export and back up the records of runs."""
+
+
+@records.command("list")
+@click.argument("text", required=False)
+@_filters
+@click.option("--limit", type=click.IntRange(1, 10**9), metavar="N", help="The newest N real and N simulated runs.")
+@json_option
+def list_records(limit: int | None, as_json: bool, **filters: Any) -> None:
+    """List runs, newest first, with simulated ones apart. TEXT is the start of a mark, ID or serial number."""
+    group = None
+    with open_store() as store:
+        for run in store.search(_query(**filters), limit):
+            if as_json:
+                show_json(run)
+                continue
+            if run["simulated"] != group:
+                show(SIMULATION_MARK if run["simulated"] else "Real runs", bold=True)
+            group, origin = run["simulated"], "" if run["origin"] == "measured" else f"({run['origin']})"
+            cells = (
+                run["id"],
+                f"{run['verdict']:10}",
+                run["expected_id"],
+                f"{run['aircraft']:8}",
+                run["elt_serial"],
+                origin,
+            )
+            show("  " + "  ".join(cells).rstrip())
+    if group is None and not as_json:
+        say("No record matches.")
+
+
+@records.command("show")
+@click.argument("record_id", metavar="ID")
+@json_option
+def show_one(record_id: str, as_json: bool) -> None:
+    """Show one Record. ID is its id, the id's last six digits, or "last"."""
+    with open_store() as store:
+        record = store.get(record_id)
+        if as_json:
+            show_json(store.stored(record.id))
+        else:
+            show_record(record)
+
+
+@records.command()
+@click.argument("record_id", metavar="ID")
+@click.option("--report", "path", type=Path, metavar="FILE.pdf", help="Where it goes.  [default: a new name, here]")
+@overwrite_option
+def report(record_id: str, path: Path | None, overwrite: bool) -> None:
+    """Print a run again, as a newly signed PDF."""
+    with open_store() as store:
+        record = store.get(record_id)
+        pdf = reprint(store, record)
+    path = path or default_name(record).with_suffix(".reprint.pdf")
+    save_as(path, ".pdf", pdf, overwrite)
+    say(f"Printout saved as {path}")
+
+
+@records.command()
+@click.argument("pdf", type=Path, required=False, metavar="[FILE.pdf]")
+@click.option("--signer", metavar="FINGERPRINT", help="Fail unless the PDF was signed with this key.")
+@json_option
+def check(pdf: Path | None, signer: str | None, as_json: bool) -> None:
+    """Check that the records, or one printout, are unchanged. Exit status 1 if not."""
+    if pdf:
+        from .printout_check import check_printout
+
+        sound = check_printout(pdf, signer, as_json)
+    elif signer is not None:
+        raise click.UsageError("--signer needs a PDF to check.")
+    else:
+        sound = _check_store(as_json)
+    click.get_current_context().exit(0 if sound else EXIT_FAIL)
+
+
+def _check_store(as_json: bool) -> bool:
+    count, head = 0, None
+    try:
+        with open_store() as store:
+            problems = list(chain.faults(store.db))
+            count, head = store.db.execute("SELECT count(*), (SELECT hash FROM head) FROM records").fetchone()
+    except DamagedStoreError as error:
+        problems = [str(error)]
+    if as_json:
+        show_json({"intact": not problems, "records": count, "last_hash": head, "problems": problems})
+    elif problems:
+        show("\n".join(["CHANGED:", *problems]), fg="red", bold=True)
+    else:
+        show(f"The chain of {count} record(s) is whole. It ends in {head}." if count else "There are no records yet.")
+    return not problems
+
+
+@records.command()
+@click.argument("path", type=Path, metavar="FILE")
+@_filters
+@overwrite_option
+def export(path: Path, overwrite: bool, **filters: Any) -> None:
+    """Write records to FILE.csv, FILE.xlsx or FILE.jsonl."""
+    with open_store() as store:
+        say(f"{export_records(store, _query(**filters), path, overwrite)} record(s) saved as {path}")
+
+
+@records.command()
+@click.argument("path", type=Path, metavar="FILE")
+@overwrite_option
+def backup(path: Path, overwrite: bool) -> None:
+    """Copy all records, with their pictures, to one file. It is safe during a run."""
+    with open_store() as store:
+        say(f"{backups.back_up(store, path, overwrite)} record(s) saved as {path}")
+
+
+@records.command()
+@click.argument("path", type=Path, metavar="FILE")
+def restore(path: Path) -> None:
+    """Add a backup's records to those here. No record is removed."""
+    added, set_aside = backups.restore(path)
+    if set_aside:
+        say(f"The store was damaged or edited. It was moved to {set_aside}, and its sound records were kept.")
+    say(f"{added} record(s) restored.")

@@ -1,0 +1,40 @@
+"""`eltbridge settings`."""
+
+from dataclasses import asdict
+
+import click
+
+from ..evidence.settings import KEYS, change_settings, load_settings
+from ..files.home import home
+from .output import json_option, show, show_json
+
+
+@click.group(invoke_without_command=True, epilog=f"Keys: {', '.join(KEYS)}.")
+@json_option
+def settings(as_json: bool) -> None:
+    """Show or change the shop's name, technician, default devices and certificate."""
+    if click.get_current_context().invoked_subcommand:
+        return
+    from ..evidence.signing import signer_description
+
+    current = load_settings()
+    values = {**asdict(current), "data_folder": str(home()), "fingerprint": signer_description(current.certificate)}
+    if as_json:
+        show_json(values)
+    for key, value in () if as_json else values.items():
+        show(f"{key:17}{value}")
+
+
+@settings.command("set")
+@click.argument("key")
+@click.argument("value")
+def set_one(key: str, value: str) -> None:
+    """Change one setting."""
+    change_settings({key.lower().replace("-", "_"): value})
+
+
+@settings.command()
+@click.argument("key")
+def unset(key: str) -> None:
+    """Clear one setting."""
+    change_settings({key.lower().replace("-", "_"): ""})

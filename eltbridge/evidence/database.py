@@ -1,0 +1,107 @@
+"""Opens the SQLite file of records, and brings it up to the current format."""
+
+import contextlib
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..message.errors import EltbridgeError
+
+APPLICATION_ID = 0x454C5442  # "ELTB"
+_BUSY_WAIT_S = 30
+
+# Step n takes a store from format n to n + 1. A released step is never edited: add another.
+MIGRATIONS: list[tuple[str, ...]] = [
+    (
+        """CREATE TABLE records (
+            number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, started_utc TEXT NOT NULL, day TEXT NOT NULL,
+            verdict TEXT NOT NULL, simulated INTEGER NOT NULL, origin TEXT NOT NULL, action TEXT NOT NULL,
+            expected_id TEXT NOT NULL, previous_id TEXT, carried_id TEXT,
+            aircraft TEXT NOT NULL, mark_key TEXT NOT NULL, elt_serial TEXT NOT NULL, serial_key TEXT NOT NULL,
+            kind TEXT, replaced_serial TEXT NOT NULL, retired_key TEXT NOT NULL,
+            previous_hash TEXT NOT NULL, hash TEXT NOT NULL, body TEXT NOT NULL)""",
+        *(
+            f"CREATE INDEX by_{column} ON records ({column}, simulated, started_utc)"
+            for column in ("expected_id", "previous_id", "carried_id", "mark_key", "serial_key", "verdict", "day")
+        ),
+        "CREATE INDEX by_time ON records (simulated, started_utc)",
+        # Where the chain ends, so that removing the newest records shows too.
+        "CREATE TABLE head (number INTEGER NOT NULL, hash TEXT NOT NULL)",
+        "INSERT INTO head VALUES (0, '')",
+        "CREATE TABLE running (id TEXT PRIMARY KEY, body TEXT NOT NULL)",
+        "CREATE TABLE untold (id TEXT PRIMARY KEY)",
+        "CREATE TABLE pictures (sha256 TEXT PRIMARY KEY, content BLOB NOT NULL)",
+    ),
+]
+
+
+class StoreError(EltbridgeError):
+    """The records cannot be read or written."""
+
+
+class DamagedStoreError(StoreError):
+    pass
+
+
+@contextlib.contextmanager
+def explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (sqlite3.Error, OSError) as error:
+        name = getattr(error, "sqlite_errorname", "")
+        if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR", "SQLITE_CONSTRAINT")):
+            raise DamagedStoreError(
+                f"The records in {path} are damaged ({error}). Bring a backup in with `eltbridge records restore`."
+            ) from error
+        advice = "Check that the disk has room and can be written to, or move the records with ELTBRIDGE_HOME"
+        if name.startswith("SQLITE_BUSY"):
+            advice = "Close the other program that holds them"
+        raise StoreError(f"Cannot use the records in {path}: {error}. {advice}.") from error
+
+
+def connect(path: Path | None) -> sqlite3.Connection:
+    """With no path, an empty store in memory."""
+    db = sqlite3.connect(path or ":memory:", timeout=_BUSY_WAIT_S, isolation_level=None)
+    try:
+        db.row_factory = sqlite3.Row
+        db.text_factory = lambda raw: raw.decode(errors="replace")
+        # Not WAL, which cannot be read on a read-only disk nor shared over a network.
+        db.execute("PRAGMA synchronous = EXTRA")
+        if _format(db, path) < len(MIGRATIONS):
+            _migrate(db, path)
+    except BaseException:
+        db.close()
+        raise
+    return db
+
+
+@contextlib.contextmanager
+def transaction(db: sqlite3.Connection) -> Iterator[None]:
+    db.execute("BEGIN IMMEDIATE")
+    try:
+        yield
+        db.commit()
+    except BaseException:
+        db.rollback()
+        raise
+
+
+def _format(db: sqlite3.Connection, path: Path | None) -> int:
+    version, owner, tables = db.execute(
+        "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_user_version, pragma_application_id"
+    ).fetchone()
+    if tables and owner != APPLICATION_ID:
+        raise DamagedStoreError(f"{path} is another program's database, not eltbridge's records. Check the name.")
+    if version > len(MIGRATIONS):
+        raise StoreError(f"{path} has format {version}, from a later eltbridge. Update this one to open it.")
+    return int(version)
+
+
+def _migrate(db: sqlite3.Connection, path: Path | None) -> None:
+    """In one transaction, so that a crash leaves the old format whole."""
+    with transaction(db):
+        for step in MIGRATIONS[_format(db, path) :]:  # Read again: another run may have got there first.
+            for statement in step:
+                db.execute(statement)
+        db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+        db.execute(f"PRAGMA application_id = {APPLICATION_ID}")

@@ -1,0 +1,38 @@
+"""Photographs and logos: checked, turned upright and scaled once, when they are attached."""
+
+import hashlib
+import io
+import warnings
+from pathlib import Path
+
+from ..files.text import read_whole
+from ..message.errors import InputError
+
+MAX_PHOTOS, MAX_PICTURE_BYTES, MAX_PIXELS = 8, 40_000_000, 120_000_000
+PHOTO_SIDE, LOGO_SIDE = 2000, 600
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def load_picture(path: Path, longest_side: int) -> bytes:
+    """As a JPEG, without the camera's metadata."""
+    from PIL import Image, ImageOps
+
+    raw = read_whole(path, MAX_PICTURE_BYTES)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            image = Image.open(io.BytesIO(raw), formats=("JPEG", "PNG", "WEBP", "BMP", "GIF", "TIFF"))
+            if image.width * image.height > MAX_PIXELS:
+                raise Image.DecompressionBombError
+            image.thumbnail((longest_side, longest_side))
+            upright = ImageOps.exif_transpose(image).convert("RGBA")
+    except Image.DecompressionBombError:
+        raise InputError(f"{path.name} has over {MAX_PIXELS:,} pixels. Attach a smaller copy.") from None
+    except (OSError, ValueError, SyntaxError, EOFError) as error:
+        raise InputError(f"{path.name} is not a picture that can be read. Save it as JPEG or PNG.") from error
+    on_white, output = Image.new("RGB", upright.size, "white"), io.BytesIO()
+    on_white.paste(upright, mask=upright)
+    on_white.save(output, "JPEG", quality=88)
+    return output.getvalue()

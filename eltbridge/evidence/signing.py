@@ -1,0 +1,101 @@
+"""Signs printouts (PAdES) with the station's own key, or with the shop's certificate."""
+
+import contextlib
+import hashlib
+import io
+import os
+import secrets
+import warnings
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.serialization import pkcs12
+
+from ..files.home import home
+from ..files.text import read_whole
+from ..files.writing import write_whole
+from ..message.errors import EltbridgeError, InputError
+
+with warnings.catch_warnings(action="ignore"):  # pyHanko imports an algorithm that cryptography has deprecated.
+    from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+    from pyhanko.sign import fields, signers
+
+PASSWORD_VARIABLE = "ELTBRIDGE_CERTIFICATE_PASSWORD"
+_MAX_CERTIFICATE_BYTES = 1_000_000
+_STATION_LIFE = timedelta(days=30 * 365)
+
+
+def fingerprint_of(certificate: bytes) -> str:
+    digits = hashlib.sha256(certificate).hexdigest().upper()
+    return " ".join(digits[start : start + 8] for start in range(0, len(digits), 8))
+
+
+class Signer:
+    def __init__(self, bundle: bytes, password: bytes | None) -> None:
+        self._signer = signers.SimpleSigner.load_pkcs12_data(bundle, other_certs=(), passphrase=password)
+        certificate = self._signer.signing_cert
+        self.fingerprint = fingerprint_of(certificate.dump())
+        self.expires: datetime = certificate.not_valid_after
+
+    def sign(self, pdf: bytes) -> bytes:
+        details = signers.PdfSignatureMetadata(
+            "eltbridge", md_algorithm="sha256", subfilter=fields.SigSeedSubFilter.PADES
+        )
+        signed = signers.sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), details, self._signer, output=io.BytesIO())
+        return bytes(signed.getvalue())
+
+
+def station_key_path() -> Path:
+    return home() / "station-key.p12"
+
+
+def load_signer(certificate: str = "") -> Signer:
+    """The shop's certificate if one is set; else the station's key, which is made at first use."""
+    if certificate:
+        path, password = home() / certificate, os.environ.get(PASSWORD_VARIABLE)
+        advice = f"Put its password in the environment variable {PASSWORD_VARIABLE}, or unset the setting certificate"
+    else:
+        path, password = station_key_path(), None
+        advice = "Restore it, or move it away to have a new key made"
+        if not path.exists():
+            _make_station_key(path)
+    bundle, secret = read_whole(path, _MAX_CERTIFICATE_BYTES), os.fsencode(password) if password else None
+    try:
+        if None in pkcs12.load_key_and_certificates(bundle, secret)[:2]:
+            raise ValueError("it lacks a key or a certificate")
+        signer = Signer(bundle, secret)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"Cannot sign with {path}: {error}. {advice}.") from error
+    if signer.expires < datetime.now(UTC):
+        raise InputError(
+            f"The certificate {path} expired on {signer.expires:%Y-%m-%d}. Set a current one, or unset it."
+        )
+    return signer
+
+
+def signer_description(certificate: str) -> str:
+    """The fingerprint of what will sign, or why nothing can."""
+    try:
+        return load_signer(certificate).fingerprint
+    except EltbridgeError as error:
+        return str(error)
+
+
+def _make_station_key(path: Path) -> None:
+    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
+    name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, f"eltbridge station {secrets.token_hex(3)}")])
+    signs_only = x509.KeyUsage(True, True, *[False] * 7)
+    builder = x509.CertificateBuilder(
+        name, name, key.public_key(), x509.random_serial_number(), now - timedelta(days=1), now + _STATION_LIFE
+    )
+    certificate = builder.add_extension(signs_only, critical=True).sign(key, hashes.SHA256())
+    bundle = pkcs12.serialize_key_and_certificates(b"station", key, certificate, None, serialization.NoEncryption())
+    try:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with contextlib.suppress(FileExistsError):  # Of two first runs at once, one key wins and both use it.
+            write_whole(path, bundle, mode=0o600)
+    except OSError as error:
+        raise EltbridgeError(f"Cannot save the station's key as {path}: {error.strerror}. Check the disk.") from error

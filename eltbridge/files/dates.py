@@ -1,0 +1,96 @@
+"""Dates as people write them. One that could be read two ways is never guessed."""
+
+import calendar
+import re
+from datetime import date, timedelta
+from typing import Literal
+
+from ..message.errors import InputError
+from ..message.hextext import quoted
+from .prose import keyword
+
+Order = Literal["day-first", "month-first"]
+ORDERS: tuple[Order, ...] = ("day-first", "month-first")
+FIRST_YEAR, LAST_YEAR = 1980, 2199
+
+_ENGLISH = "january february march april may june july august september october november december"
+_HEBREW = "ינואר פברואר מרץ אפריל מאי יוני יולי אוגוסט ספטמבר אוקטובר נובמבר דצמבר"
+_MONTHS = [(name, number) for names in (_ENGLISH, _HEBREW) for number, name in enumerate(names.split(), 1)]
+_TIME = re.compile(r"(?:t|,? +)\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|utc|[+-]\d\d:?\d\d)?$")
+_YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d\d?)(?:[-/. ](\d\d?))?|(\d{4})(\d\d)(\d\d)", re.ASCII)
+_YEAR_LAST = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d\d|\d{4})", re.ASCII)
+_MONTH_ONLY = re.compile(r"(\d\d?)[-/.](\d{4})", re.ASCII)
+_SPREADSHEET_DAY = re.compile(r"(\d{5})(?:\.\d+)?", re.ASCII)
+_SPREADSHEET_EPOCH = date(1899, 12, 30)
+
+
+class AmbiguousDateError(InputError):
+    pass
+
+
+def order_shown_by(text: str) -> Order | None:
+    """The order that this date can only be in, if it is one of the kind that has two."""
+    found = _YEAR_LAST.fullmatch(_TIME.sub("", keyword(text)))
+    if not found or (int(found[1]) > 12) == (int(found[3]) > 12):
+        return None
+    return "day-first" if int(found[1]) > 12 else "month-first"
+
+
+def parse_date(text: str, order: Order | None = None, month_will_do: bool = False) -> date:
+    """`month_will_do` takes a bare month, as on a battery's label, for its last day."""
+    plain = _TIME.sub("", keyword(text))
+    try:
+        if serial := _SPREADSHEET_DAY.fullmatch(plain):
+            day = _SPREADSHEET_EPOCH + timedelta(int(serial[1]))
+        else:
+            year, month, day_of_month = _parts(plain, order)
+            if day_of_month is None and not month_will_do:
+                raise ValueError
+            day = date(year, month, calendar.monthrange(year, month)[1] if day_of_month is None else day_of_month)
+    except AmbiguousDateError:
+        raise
+    except (ValueError, OverflowError):
+        day = date.min
+    if not FIRST_YEAR <= day.year <= LAST_YEAR:
+        raise InputError(f"{quoted(text)} is not a date. Write it as year-month-day, such as 2026-03-25.")
+    return day
+
+
+def _parts(text: str, order: Order | None) -> tuple[int, int, int | None]:
+    if found := _YEAR_FIRST.fullmatch(text):
+        year, month, *rest = (int(part) for part in found.groups() if part)
+        return year, month, rest[0] if rest else None
+    if found := _MONTH_ONLY.fullmatch(text):
+        return int(found[2]), int(found[1]), None
+    if not (found := _YEAR_LAST.fullmatch(text)):
+        return _with_month_name(text)
+    first, second, year = int(found[1]), int(found[3]), _year(found[4])
+    # Nobody writes the month first with dots.
+    order = order_shown_by(text) or order or ("day-first" if found[2] == "." or first == second else None)
+    if order is None:
+        readings = [f"{day.day} {day:%B}" for day in (date(year, second, first), date(year, first, second))]
+        raise AmbiguousDateError(f"{quoted(text)} could be {readings[0]} or {readings[1]}.")
+    return (year, second, first) if order == "day-first" else (year, first, second)
+
+
+def _with_month_name(text: str) -> tuple[int, int, int | None]:
+    (word,) = re.findall(r"[^\W\d_]{3,}", text)
+    (month,) = {number for name, number in _MONTHS if name.startswith(word.removeprefix("ב"))}
+    numbers = re.findall(r"\d+", text)
+    if len(numbers) == 1 and len(numbers[0]) == 4:
+        return int(numbers[0]), month, None
+    day, year = sorted(numbers, key=lambda number: len(number) == 4)
+    return _year(year), month, int(day)
+
+
+def _year(digits: str) -> int:
+    return int(digits) + (0 if len(digits) != 2 else 2000 if int(digits) < 80 else 1900)
+
+
+def months_after(day: date, months: int) -> date:
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
+
+
+def today() -> date:
+    return date.today()  # noqa: DTZ011 - paperwork goes by the local calendar.

@@ -1,0 +1,1 @@
+"""Paperwork: job files, the application form, registration, lists of beacons and what falls due."""

@@ -1,0 +1,72 @@
+"""What is wrong in a list of beacons."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from ..message.decoder import decode
+from ..message.hextext import comparable
+from ..rules.authority import find_authority
+from ..rules.check import Status
+from ..rules.evaluate import check_rules
+from .agreement import disagreements
+from .beacon_list import Beacon
+
+Key = Callable[[Beacon], object]
+
+# What must not recur; or may, as long as something else is then the same too.
+_CLASHES: tuple[tuple[str, Key, Key], ...] = (
+    ("Duplicate: the same ID is", lambda b: b.hex_id, id),
+    (
+        "Duplicate: the same model and serial number are",
+        lambda b: b.serial_number and b.model and (comparable(b.model), comparable(b.serial_number)),
+        id,
+    ),
+    (
+        "Another aircraft has the same address",
+        lambda b: b.registration and b.address,
+        lambda b: comparable(b.registration),
+    ),
+    ("This aircraft has another address", lambda b: b.address and comparable(b.registration), lambda b: b.address),
+)
+
+
+def audit(beacons: Sequence[Beacon], authority_code: str | None = None) -> Iterator[dict[str, Any]]:
+    """A line for each beacon. `warnings` are rules that only warn."""
+    clashes = _clashes(beacons)
+    for beacon in beacons:
+        problems, warnings, unchecked = [*beacon.problems], list[str](), list[str]()
+        if beacon.hex_id:
+            code = decode(beacon.hex_id)
+            problems += disagreements(code, beacon.registration, beacon.address)
+            stated = {"kind": beacon.kind, "position_source": beacon.position_source}
+            for check in check_rules(code, find_authority(authority_code, code.country), stated):
+                if check.status in (Status.FAIL, Status.WARN):
+                    (problems if check.status is Status.FAIL else warnings).append(check.detail)
+                elif check.condition:
+                    unchecked.append(check.condition)
+        yield {
+            "place": beacon.place,
+            "registration": beacon.registration,
+            "hex_id": beacon.hex_id,
+            "model": beacon.model,
+            "serial_number": beacon.serial_number,
+            "problems": problems + clashes.get(id(beacon), []),
+            "warnings": warnings,
+            "conditions": unchecked,
+        }
+
+
+def _clashes(beacons: Sequence[Beacon]) -> dict[int, list[str]]:
+    found = defaultdict[int, list[str]](list)
+    for text, key, alike in _CLASHES:
+        groups = defaultdict[object, list[Beacon]](list)
+        for beacon in beacons:
+            if value := key(beacon):
+                groups[value].append(beacon)
+        for group in (group for group in groups.values() if len(group) > 1):
+            first, unlike = group[0], [beacon for beacon in group if alike(beacon) != alike(group[0])]
+            for beacon in group if unlike else ():
+                other = unlike[0] if alike(beacon) == alike(first) else first
+                found[id(beacon)].append(f"{text} in {other.place}{other.registration and f' ({other.registration})'}.")
+    return found

@@ -1,0 +1,180 @@
+"""Reads an operator's list of beacons. A bad cell becomes a problem of its row, and the rest go on."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cache, lru_cache
+from itertools import chain, islice
+from pathlib import Path
+
+from ..bench.job import assigned_id
+from ..files.dates import AmbiguousDateError, Order, order_shown_by, parse_date
+from ..files.prose import tidy, yes_or_no
+from ..files.spreadsheets import Row, read_sheets
+from ..message.address import parse_address
+from ..message.errors import InputError
+from ..message.hextext import quoted
+from .vocabulary import column_called, is_vague, kind_called
+
+MAX_BEACONS = 250_000
+DATE_COLUMNS = ("registered_on", "verified_on", "battery_expires")
+_ROWS_ABOVE_HEADER = 50
+_BLANKS = ("", "-", "--", "n/a", "N/A", "?")
+_SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?E[+-]\d+", re.IGNORECASE)
+_MEND = "Format the column as text and type it again."
+_kind, _yes_or_no = lru_cache(64)(kind_called), lru_cache(64)(yes_or_no)
+
+
+@dataclass(slots=True)
+class Beacon:
+    place: str
+    registration: str
+    model: str
+    serial_number: str
+    hex_id: str | None = None
+    address: str | None = None
+    kind: str | None = None
+    position_source: bool | None = None
+    dates: dict[str, date] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
+
+
+@dataclass
+class BeaconList:
+    beacons: list[Beacon]
+    notes: list[str]
+
+
+def read_list(
+    path: Path,
+    order: Order | None = None,
+    encoding: str | None = None,
+    ask: Callable[[str], Order | None] | None = None,
+) -> BeaconList:
+    """`ask` is given a date that could be read two ways, if nothing in the file settles it."""
+    listed, written = BeaconList([], []), list[tuple[Beacon, str, str]]()
+    for place, cells in _rows(path, encoding, listed.notes):
+        if len(listed.beacons) == MAX_BEACONS:
+            raise InputError(f"{path} lists over {MAX_BEACONS:,} beacons. Split it.")
+        listed.beacons.append(beacon := _beacon(place, cells))
+        written += [(beacon, column, text) for column in DATE_COLUMNS if (text := _text(cells.get(column)))]
+    if not listed.beacons:
+        raise InputError(f"{path} has headings but lists no beacon. Check that it is the right file.")
+    shown = {order_shown_by(text) for text in {text for *_, text in written}} - {None}
+    if not order and len(shown) == 1:
+        order = shown.pop()
+        listed.notes.append(f"Dates were read {order}, as some of them can only be.")
+    _read_dates(path, written, order, ask)
+    return listed
+
+
+def _read_dates(
+    path: Path, written: list[tuple[Beacon, str, str]], order: Order | None, ask: Callable[[str], Order | None] | None
+) -> None:
+    parse = cache(parse_date)
+    for beacon, column, text in written:
+        try:
+            try:
+                beacon.dates[column] = parse(text, order, column == "battery_expires")
+            except AmbiguousDateError as error:
+                question = f"{path}, {beacon.place}, {column}: {error}"
+                if not (order := ask(question) if ask else None):
+                    raise AmbiguousDateError(f"{question} Add --dates day-first or --dates month-first.") from error
+                beacon.dates[column] = parse_date(text, order)
+        except AmbiguousDateError:
+            raise
+        except InputError as error:
+            beacon.problems.append(f"{column}: {error}")
+
+
+def _headings_in(row: Row) -> int:
+    return len({column_called(cell) for cell in row[:200]} - {None})
+
+
+def _rows(path: Path, encoding: str | None, notes: list[str]) -> Iterator[tuple[str, dict[str, object]]]:
+    found = False
+    for sheet, rows in read_sheets(path, _headings_in, encoding):
+        top = list(islice(rows, _ROWS_ABOVE_HEADER))
+        candidates = [(number, row) for number, row in top if "hex_id" in map(column_called, row[:200])]
+        if not candidates:
+            notes += [f"The sheet {quoted(sheet)} has no hex_id column, and was left out."] if sheet else []
+            continue
+        found, (start, header) = True, max(candidates, key=lambda each: _headings_in(each[1]))
+        columns = _columns(header, path, notes)
+        for number, row in chain(top[start:], rows):
+            cells = {name: row[index] for name, index in columns.items() if index < len(row)}
+            if any(map(_text, cells.values())) and cells.get("hex_id") != header[columns["hex_id"]]:
+                yield f"{sheet}{sheet and ', '}row {number}", cells
+    if not found:
+        raise InputError(f"{path} has no column of beacon codes. Head that column hex_id, and the marks registration.")
+
+
+def _columns(header: Row, path: Path, notes: list[str]) -> dict[str, int]:
+    columns: dict[str, int] = {}
+    for index, heading in sorted(enumerate(header), key=lambda each: is_vague(each[1])):
+        name = column_called(heading)
+        if name in columns and is_vague(heading) == is_vague(header[columns[name]]):
+            rival = quoted(str(header[columns[name]]))
+            raise InputError(f"{path}: both {rival} and {quoted(str(heading))} could be {name}. Rename one of them.")
+        if name:
+            columns.setdefault(name, index)
+    if unread := [quoted(text) for i, cell in enumerate(header) if i not in columns.values() and (text := _text(cell))]:
+        notes.append(f"Columns that were not read: {', '.join(unread[:20])}.")
+    return columns
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e30:
+        return str(int(cell))
+    text = "" if cell is None else tidy(str(cell))
+    return "" if text in _BLANKS else text
+
+
+def _beacon(place: str, cells: Mapping[str, object]) -> Beacon:
+    texts = {name: _text(cell) for name, cell in cells.items()}
+    beacon = Beacon(
+        place, texts.get("registration", "").upper(), texts.get("model", ""), texts.get("serial_number", "")
+    )
+    for name in ("hex_id", "address", "serial_number", "registration"):
+        if damage := _damage(name, cells.get(name), texts.get(name, "")):
+            beacon.problems.append(f"{name}: a spreadsheet has turned this cell into {damage}. {_MEND}")
+        elif name == "hex_id" and not texts.get(name):
+            beacon.problems.append("hex_id: the cell is empty.")
+        elif name in ("hex_id", "address") and texts.get(name):
+            try:
+                setattr(
+                    beacon, name, assigned_id(texts[name]).hex_id if name == "hex_id" else parse_address(texts[name])
+                )
+            except InputError as error:
+                beacon.problems.append(f"{name}: {error}")
+    beacon.kind, beacon.position_source = _kind(texts.get("kind", "")), _yes_or_no(texts.get("position_source", ""))
+    for name, wanted in (("kind", "fixed or portable"), ("position_source", "yes or no")):
+        if texts.get(name) and getattr(beacon, name) is None:
+            beacon.problems.append(f"{name}: {quoted(texts[name])} is not understood. Write {wanted}.")
+    return beacon
+
+
+def _damage(name: str, cell: object, text: str) -> str:
+    """What a spreadsheet has made of text that looked like a number or a date."""
+    if isinstance(cell, date):
+        return f"the date {text}"
+    is_number = isinstance(cell, float | int)
+    if _SCIENTIFIC.fullmatch(text) or (name == "address" and re.fullmatch(r"\d{1,4}0{5,}", text) and len(text) > 6):
+        guess = _address_behind(text) if name == "address" else ""
+        return f"the number {text}" + (guess and f"; it may have been {guess}")
+    if is_number and ((name == "address" and len(text) != 6) or (name == "hex_id" and len(text) != 15)):
+        return f"the number {text}, which loses leading zeros and reads E as a power of ten"
+    return ""
+
+
+def _address_behind(text: str) -> str:
+    """738E12 and 7380E9 are both addresses, and both are numbers to a spreadsheet."""
+    mantissa, _, power = text.upper().replace(",", ".").partition("E")
+    if len(power) > 4:
+        return ""
+    digits = re.sub(r"\D", "", mantissa)
+    length = int(power) + 1 if power else len(digits)
+    digits = digits.rstrip("0")
+    forms = (f"{digits:0<{n}}E{length - n:0{5 - n}}" for n in (3, 4) if len(digits) <= n <= length)
+    return " or ".join(form for form in forms if len(form) == 6)

@@ -1,0 +1,171 @@
+"""A job file: what form AWF-1.4.310A holds, and the emergency contacts. examples/job.toml shows every key."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from ..bench.job import assigned_id
+from ..files.tomlfile import Table, read_toml
+from ..message.address import given_address
+from ..message.encoder import option_name
+from ..message.errors import InputError
+from ..message.hextext import comparable
+from ..message.message import Message
+from .agreement import disagreements
+from .vocabulary import kind_called
+
+MAX_ELTS, MAX_CONTACTS = 3, 4
+_OPERATOR_KEYS = ("name", "designator", "address", "postal_code", "telephone", "fax", "cell_phone", "email")
+_AIRCRAFT_KEYS = (
+    "registration", "manufacturer", "model", "serial_number", "transponder", "colour", "seats", "home_airfield",
+)  # fmt: skip
+_CONTACT_KEYS = ("name", "telephone", "second_telephone", "email")
+
+
+@dataclass(frozen=True)
+class Elt:
+    number: int
+    kind: str | None
+    model: str
+    serial_number: str
+    position_source: bool | None
+    code: Message | None
+    operator_serial: int | None
+    tac: str
+    dongle: bool | None
+    replaces: str
+    battery_expires: date | None
+
+
+@dataclass(frozen=True)
+class Job:
+    path: Path
+    private: bool | None
+    operator: Mapping[str, str]
+    aircraft: Mapping[str, str]
+    address: str | None
+    elts: tuple[Elt, ...]
+    applicant: str
+    applied_on: date | None
+    contacts: tuple[Mapping[str, str], ...]
+
+    def for_run(
+        self, number: int | None, expect: str | Message | None, stated: Mapping[str, Any]
+    ) -> tuple[Message, dict[str, Any]]:
+        """The code and the details for one run. What was also given directly must agree with the file."""
+        given = None if expect is None else assigned_id(expect)
+        elt = self._choose(number, given)
+        code = elt.code or given
+        if code is None:
+            raise InputError(
+                f"{self.path}: ELT {elt.number} has no code. Add the one that the authority assigned, as "
+                'code = "..."; `eltbridge form` makes the application for it.'
+            )
+        if given and given.hex_id != code.hex_id:
+            raise InputError(
+                f"{self.path} gives ELT {elt.number} the code {code.hex_id}, not {given.hex_id}. Check both."
+            )
+        self.require_agreement(elt, code)
+        details = {
+            "aircraft": self.aircraft["registration"], "owner": self.operator["name"], "elt_model": elt.model,
+            "elt_serial": elt.serial_number, "kind": elt.kind, "position_source": elt.position_source,
+            "dongle": elt.dongle, "replaces": elt.replaces,
+        }  # fmt: skip
+        details = {key: value for key, value in details.items() if value not in (None, "")}
+        for key in details.keys() & stated.keys():
+            if comparable(str(stated[key])) != comparable(str(details[key])):
+                raise InputError(
+                    f"{option_name(key)} disagrees with {self.path}, which has {details[key]}. Check both."
+                )
+        return code, {**stated, **details}
+
+    def require_agreement(self, elt: Elt, code: Message) -> None:
+        found = disagreements(code, self.aircraft["registration"], self.address, self.operator["designator"])
+        found += [
+            f"It is also the code of ELT {other.number}."
+            for other in self.elts
+            if other is not elt and other.code and other.code.hex_id == code.hex_id
+        ]
+        if found:
+            raise InputError(f"{self.path}, ELT {elt.number}: {found[0]} Check it against the authority's form.")
+
+    def _choose(self, number: int | None, given: Message | None) -> Elt:
+        if number is None:
+            coded = [elt for elt in self.elts if given and elt.code and elt.code.hex_id == given.hex_id]
+            if len(fitting := coded or self.elts) == 1:
+                return fitting[0]
+        elif 1 <= number <= len(self.elts):
+            return self.elts[number - 1]
+        raise InputError(f"{self.path} has {len(self.elts)} ELT(s). Choose one with --elt, counting from 1.")
+
+
+def load_job(path: Path) -> Job:
+    file = read_toml(path).folded()
+    operator, aircraft, applicant = (file.table(name).folded() for name in ("operator", "aircraft", "applicant"))
+    elts, contacts = _listed(file, "elt", MAX_ELTS), _listed(file, "contact", MAX_CONTACTS)
+    job = Job(
+        path=path,
+        private=operator.flag("private"),
+        operator=_texts(operator, _OPERATOR_KEYS),
+        aircraft=_texts(aircraft, _AIRCRAFT_KEYS),
+        address=_address(aircraft),
+        elts=tuple(_elt(table, number) for number, table in enumerate(elts, 1)),
+        applicant=applicant.text("name"),
+        applied_on=applicant.day("date"),
+        contacts=tuple(_texts(table, _CONTACT_KEYS) for table in contacts),
+    )
+    for table in (operator, aircraft, applicant, *elts, *contacts, file):
+        table.finish()
+    if not job.aircraft["registration"]:
+        raise aircraft.fault("registration", 'is missing. Give the aircraft\'s mark, such as "4X-ABC".')
+    if not elts:
+        raise file.fault("elt", "is missing. Describe each ELT under [[elt]].")
+    for elt in job.elts:
+        if elt.code:
+            job.require_agreement(elt, elt.code)
+    return job
+
+
+def _listed(file: Table, key: str, most: int) -> list[Table]:
+    tables = [file.table(key)] if isinstance(file.content.get(key), dict) else file.tables(key)
+    if len(tables) > most:
+        raise file.fault(key, f"is given {len(tables)} times; the form has room for {most}. Use a second file.")
+    return [table.folded() for table in tables]
+
+
+def _texts(table: Table, keys: tuple[str, ...]) -> dict[str, str]:
+    return {key: table.text(key).upper() if key in ("registration", "designator") else table.text(key) for key in keys}
+
+
+def _address(aircraft: Table) -> str | None:
+    # Only in quotes: TOML would turn 0x738542 into a decimal, and 738E12 into a very large number.
+    in_hex, in_octal = aircraft.get("address", ""), aircraft.get("address_octal", "")
+    try:
+        return given_address(in_hex or None, in_octal or None)
+    except InputError as error:
+        raise aircraft.fault("address", f"is refused: {error}") from error
+
+
+def _elt(table: Table, number: int) -> Elt:
+    kind, code = table.text("kind"), table.text("code")
+    if kind and not kind_called(kind):
+        raise table.fault("kind", 'must be "fixed" or "portable".')
+    try:
+        assigned = assigned_id(code) if code else None
+    except InputError as error:
+        raise table.fault("code", f"is refused: {error}") from error
+    return Elt(
+        number=number,
+        kind=kind_called(kind),
+        model=table.text("model"),
+        serial_number=table.text("serial_number"),
+        position_source=table.flag("position_source"),
+        code=assigned,
+        operator_serial=table.optional("operator_serial", int),
+        tac=table.text("tac"),
+        dongle=table.flag("dongle"),
+        replaces=table.text("replaces"),
+        battery_expires=table.day("battery_expires", month_will_do=True),
+    )

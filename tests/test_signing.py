@@ -1,0 +1,118 @@
+"""Signed printouts, settings and photographs."""
+
+import io
+import json
+import random
+import sys
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import pypdf
+import pytest
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import rsa
+from cryptography.hazmat.primitives.serialization import pkcs12
+from PIL import Image
+
+import eltbridge
+from eltbridge.evidence.authenticity import examine
+from eltbridge.evidence.saving import signed_printout
+from eltbridge.evidence.signing import PASSWORD_VARIABLE, load_signer, station_key_path
+from support import BY_MARK, LONG_BURST, SHORT_BURST, cli, flip, json_lines, judge, pdf_text
+
+JOB = ("verify", "--expect", BY_MARK, "--tester", f"hex:{SHORT_BURST}", "--report", "a.pdf")
+
+
+@pytest.fixture
+def signed():
+    record = eltbridge.verify(BY_MARK, tester=f"hex:{SHORT_BURST}", report="a.pdf")
+    return record, Path("a.pdf").read_bytes()
+
+
+def problems(content):
+    Path("b.pdf").write_bytes(content)
+    return examine(Path("b.pdf")).problems
+
+
+def test_a_printout_checks_on_a_machine_with_no_store(signed, monkeypatch, tmp_path):
+    record, content = signed
+    fingerprint = load_signer().fingerprint
+    assert sys.platform == "win32" or station_key_path().stat().st_mode & 0o777 == 0o600
+    assert b"/ETSI.CAdES.detached" in content
+    assert json.loads(pypdf.PdfReader("a.pdf").attachments["record.json"][0]) == record.to_dict()
+    monkeypatch.setenv("ELTBRIDGE_HOME", str(tmp_path / "elsewhere"))
+    result = cli("records", "check", "a.pdf", "--signer", fingerprint.lower())
+    assert result.exit_code == 0
+    assert all(words in result.stdout for words in (fingerprint, "self-made", "Entered by the operator"))
+    assert cli("records", "check", "a.pdf", "--signer", "00" * 32).exit_code == 1
+    assert not (tmp_path / "elsewhere").exists()
+
+
+def test_any_change_or_addition_is_found(signed):
+    _, content = signed
+    gap = content.index(b"0000>", content.index(b"/Contents <30"))
+    for at in (0, gap, len(content) - 1, *random.Random(1).sample(range(len(content)), 60)):
+        assert problems(content[:at] + bytes([content[at] ^ 1]) + content[at + 1 :]), at
+    update, resaved = io.BytesIO(), io.BytesIO()
+    writer = pypdf.PdfWriter("a.pdf", incremental=True)
+    writer.add_blank_page()
+    writer.write(update)
+    pypdf.PdfWriter(clone_from="a.pdf").write(resaved)
+    for changed in (content + b"\n", update.getvalue(), resaved.getvalue(), content[:-200]):
+        assert problems(changed)
+    assert cli("records", "check", "b.pdf").exit_code == 1
+    assert cli("records", "check", "a.json").exit_code == 2
+
+
+@pytest.mark.parametrize("burst", [LONG_BURST, flip(SHORT_BURST, 90), BY_MARK])
+def test_a_well_signed_record_whose_bursts_do_not_bear_it_out(burst):
+    forged = replace(judge(BY_MARK, SHORT_BURST), bursts=(eltbridge.Burst(burst),))
+    assert "do not bear out" in problems(signed_printout(forged, {}, load_signer()))[0]
+
+
+@pytest.mark.parametrize("days_left", [30, -1])
+def test_the_shops_own_certificate(days_left, monkeypatch):
+    key, now = rsa.generate_private_key(65537, 2048), datetime.now(UTC)
+    name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "Example Avionics")])
+    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - timedelta(9), now + timedelta(days_left))
+    locked = serialization.BestAvailableEncryption(b"secret")
+    Path("shop.p12").write_bytes(
+        pkcs12.serialize_key_and_certificates(b"shop", key, builder.sign(key, hashes.SHA256()), None, locked)
+    )
+    cli("settings", "set", "certificate", "shop.p12")
+    assert PASSWORD_VARIABLE in cli(*JOB).stderr
+    monkeypatch.setenv(PASSWORD_VARIABLE, "secret")
+    if days_left < 0:
+        assert "expired" in cli(*JOB).stderr
+        return
+    assert cli(*JOB).exit_code == 0
+    (found,) = json_lines(cli("records", "check", "a.pdf", "--json"))
+    assert (found["intact"], found["signer"]) == (True, "Common Name: Example Avionics")
+
+
+def test_settings_make_the_daily_command_short():
+    Image.new("RGBA", (900, 300), "red").save("logo.png")
+    Image.new("RGB", (3000, 2000), "blue").save("label.jpg")
+    settings = {
+        "shop-name": "=1+1 <b>",
+        "approval_number": "145-000",
+        "logo": "logo.png",
+        "technician": "Our technician",
+    }
+    for key, value in (settings | {"programmer": "sim", "tester": "sim"}).items():
+        assert cli("settings", "set", key, value).exit_code == 0
+    assert cli("program", "--tail", "4X-NIV", "--yes", "--photo", "label.jpg").exit_code == 0
+    for name in ("logo.png", "label.jpg"):
+        Path(name).unlink()
+    cli("settings", "set", "shop_name", "Renamed")
+    cli("records", "report", "last", "--report", "again.pdf")
+    assert all(words in pdf_text("again.pdf") for words in ("=1+1 <b>", "145-000", "Our technician", "printed again"))
+    assert [len(page.images) for page in pypdf.PdfReader("again.pdf").pages] == [1, 1]
+    assert cli("records", "check", "again.pdf").exit_code == 0
+
+
+@pytest.mark.parametrize("args", [("shop", "x"), ("tester", "simm"), ("logo", __file__), ("report_folder", "nowhere")])
+def test_a_bad_setting_is_refused(args):
+    assert cli("settings", "set", *args).exit_code == 2
