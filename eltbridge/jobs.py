@@ -1,9 +1,8 @@
 """A whole job, from the assigned code to the saved printout. Every face calls this."""
 
 import contextlib
-import signal
-import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +12,13 @@ from .bench.job import DEFAULT_TIMEOUT_S, Details, assigned_id, checked_timeout
 from .bench.observations import Observations
 from .bench.operator import Operator, Prompt
 from .bench.prompts import unfinished_run
-from .bench.record import Picture, Record, Shop
+from .bench.record import Record, Shop
 from .bench.registry import Bench
+from .bench.signals import ignoring_interrupts, terminate_as_interrupt
 from .bench.trace import Trace
 from .evidence.database import StoreError
 from .evidence.journal import Journal, open_journal
-from .evidence.pictures import LOGO_SIDE, MAX_PHOTOS, PHOTO_SIDE, digest, load_picture
+from .evidence.pictures import LOGO_SIDE, PHOTO_SIDE, attach
 from .evidence.saving import EvidenceError, check_destination, default_name, save
 from .evidence.settings import Settings, load_settings
 from .evidence.store import Store, open_store
@@ -83,7 +83,8 @@ def _run(
     checked_timeout(timeout)
     destination, folder = None if report is None else Path(report), Path(report_folder or settings.report_folder)
     check_destination(destination, folder, overwrite)
-    pictures = _attach(seen, settings, [Path(photo) for photo in photos])
+    pictures: dict[str, bytes] = {}
+    seen.shop, seen.photos = _shop(settings, pictures), attach(photos, PHOTO_SIDE, pictures)
 
     from .evidence.signing import load_signer  # pyHanko is slow to import.
 
@@ -93,12 +94,13 @@ def _run(
         open_journal(store, seen.record_id, pictures) as journal,
     ):
         _recall(seen, store, journal, operator)
-        with _terminate_as_interrupt(), tracer or contextlib.nullcontext():
+        with terminate_as_interrupt(), tracer or contextlib.nullcontext():
             record = procedure.run(seen, operator, timeout)
             if tracer:
                 tracer.note("", "verdict", verdict=record.verdict, expected_id=record.expected_id)
         path = destination or folder / default_name(record)
-        with _handling(signal.SIG_IGN, signal.SIGINT):  # A second Ctrl-C must not cost the Record.
+        with ignoring_interrupts():  # A second Ctrl-C must not cost the Record.
+            record = _with_late_photos(record, operator, pictures)
             unstored = _finish(journal, record)
             save(record, path, pictures, signer, overwrite)
     if tracer and tracer.fault:
@@ -109,15 +111,9 @@ def _run(
     return record
 
 
-def _attach(seen: Observations, settings: Settings, photos: Sequence[Path]) -> dict[str, bytes]:
-    """Name the shop and the photographs in the Record. Returns the pictures by their hashes."""
-    if len(photos) > MAX_PHOTOS:
-        raise InputError(f"A run takes at most {MAX_PHOTOS} photographs. Leave some out.")
-    contents = [load_picture(path, PHOTO_SIDE) for path in photos]
-    seen.photos = tuple(Picture(path.name, digest(content)) for path, content in zip(photos, contents, strict=True))
-    logo = [load_picture(home() / settings.logo, LOGO_SIDE)] if settings.logo else []
-    seen.shop = Shop(settings.shop_name, settings.approval_number, digest(logo[0]) if logo else "")
-    return {digest(content): content for content in (*contents, *logo)}
+def _shop(settings: Settings, pictures: dict[str, bytes]) -> Shop:
+    logo = attach([home() / settings.logo], LOGO_SIDE, pictures)[0].sha256 if settings.logo else ""
+    return Shop(settings.shop_name, settings.approval_number, logo)
 
 
 def _recall(seen: Observations, store: Store, journal: Journal, operator: Operator) -> None:
@@ -130,6 +126,13 @@ def _recall(seen: Observations, store: Store, journal: Journal, operator: Operat
             seen.remarks = [*seen.remarks, remark]
 
 
+def _with_late_photos(record: Record, operator: Operator, pictures: dict[str, bytes]) -> Record:
+    try:
+        return replace(record, photos=record.photos + attach(operator.photos_taken(), PHOTO_SIDE, pictures))
+    except InputError as error:
+        return replace(record, notes=(*record.notes, f"A photograph was left out: {error}"))
+
+
 def _finish(journal: Journal, record: Record) -> StoreError | None:
     """A store that fails now must not cost the printout too."""
     try:
@@ -137,19 +140,3 @@ def _finish(journal: Journal, record: Record) -> StoreError | None:
     except StoreError as error:
         return error
     return None
-
-
-def _terminate_as_interrupt() -> contextlib.AbstractContextManager[None]:
-    """A closed terminal or a kill leaves a Record too."""
-    names = ("SIGTERM", "SIGHUP", "SIGBREAK")
-    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
-    return _handling(signal.default_int_handler, *(n for n in numbers if signal.getsignal(n) == signal.SIG_DFL))
-
-
-@contextlib.contextmanager
-def _handling(handler: Any, *numbers: int) -> Iterator[None]:
-    with contextlib.ExitStack() as restore:
-        if threading.current_thread() is threading.main_thread():
-            for number in numbers:
-                restore.callback(signal.signal, number, signal.signal(number, handler))
-        yield

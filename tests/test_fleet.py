@@ -101,6 +101,7 @@ def test_what_is_no_date(text):
         (["4X-NIV", "", BY_ADDRESS, "", "no"], "sends a position"),
         (["4X-NIV", 7.38e14, BY_MARK], "may have been 738E12"),
         (["4X-NIV", "7.38E+14", BY_MARK], "may have been 738E12"),
+        (["4X-NIV", 738500, BY_MARK], "7385E2"),
         (["4X-NIV", 12345, BY_MARK], "loses leading zeros"),
         (["4X-NIV", "", "B58642B7638OEE1"], "the letter O"),
         (["4X-NIV"], "hex_id: the cell is empty"),
@@ -163,3 +164,20 @@ def test_due_dates_come_from_the_list_and_real_records(no_printout):
     assert len(json_lines(cli("fleet", "due", "--all", "--json"))) == 1
     eltbridge.verify(BY_MARK, tester=f"hex:{LONG_BURST}")
     assert due()["proof"] == ("due", str(today())), "a later FAIL voids the proof"
+
+
+def test_a_heading_that_means_something_else_is_not_read():
+    listed = read_list(Path(text_file(f'מס"ד,Hex ID (15 hex),Battery (installed),Type\n1,{BY_MARK},2026-01-05,C172')))
+    (beacon,) = listed.beacons
+    assert (beacon.hex_id, beacon.serial_number, beacon.dates, beacon.problems) == (BY_MARK, "", {}, [])
+    assert "Battery (installed)" in listed.notes[0]
+
+
+@pytest.mark.parametrize("text", ["03/2027", "03/27", "Mar-27", "March 2027", "2027-03"])
+def test_a_batterys_month(text):
+    assert parse_date(text, month_will_do=True) == date(2027, 3, 31)
+
+
+def test_another_aircrafts_code_has_no_proof():
+    lines = json_lines(cli("fleet", "due", text_file(f"Reg,Hex ID,Last test\n4X-ABC,{BY_MARK},{today()}"), "--json"))
+    assert "holds the mark 4X-NIV" in next(line["basis"] for line in lines if line["what"] == "proof")

@@ -41,6 +41,7 @@ def test_a_job_file_drives_a_run(encoding, no_printout):
         (('"738542"', '"738543"'), ("--elt", 1), "holds the address 738542, not 738543"),
         (('"738542"', "738E12"), ("--elt", 1), "aircraft.address must be text in quotes"),
         (("2026-03-25", '"01/02/2026"'), ("--elt", 1), "could be 1 February or 2 January"),
+        (('"+972-0-000-0000"', "+97200000000"), ("--elt", 1), "telephone would lose its spelling"),
         (("dongle", "dongel"), ("--elt", 1), "Did you mean dongle?"),
     ],
 )

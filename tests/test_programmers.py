@@ -171,3 +171,21 @@ def test_a_faulty_profile_is_refused_by_its_key(old, new, key, tmp_path):
 def test_a_profile_plays_only_the_roles_it_describes():
     with pytest.raises(InputError, match="cannot be a programmer"):
         run(BY_MARK, "sim", f"profile:{TESTER},port=COM7")
+
+
+@needs_pty
+@pytest.mark.parametrize(
+    ("arm", "self_test", "outcome"),
+    [
+        ([f"RX 1 MSG={SHORT_BURST} 37 dBm"], [], "INCOMPLETE No burst found"),
+        ([], [f"RX 1 MSG={SHORT_BURST} 37 dBm"], "PASS 1 clean burst"),
+        ([], ["ERROR input overload"], "input overload"),
+    ],
+)
+def test_what_a_profiles_tester_says_and_when(arm, self_test, outcome, tmp_path):
+    bench = FictionalBench(None)
+    bench._answer = {"HELLO": ["MAKE-BELIEVE 1"], "ARM": [*arm, "ARMED"], "SELFTEST": ["TESTING", *self_test]}.get
+    (tmp_path / "p.toml").write_text(TESTER.read_text().replace("{hex}", "{hex} *"))
+    with served(bench.connect) as (port,):
+        record = run(BY_MARK, f"profile:p.toml,port={port}", "guided", timeout=0.2)
+    assert outcome in f"{record.verdict} {record.headline}"

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 import eltbridge
-from eltbridge.evidence import database
+from eltbridge.evidence import chain, database
 from eltbridge.evidence.store import FILE_NAME, Query, open_store
 from eltbridge.files.home import home
 from support import BY_ADDRESS, BY_MARK, LONG_BURST, ROOT, SHORT_BURST, cli, json_lines, pdf_text, status
@@ -160,3 +160,43 @@ def test_a_migration_is_all_or_nothing(monkeypatch):
     assert cli("records", "check").exit_code == 0
     monkeypatch.setattr(database, "MIGRATIONS", released)
     assert "later eltbridge" in cli("records", "list").stderr
+
+
+def test_a_rehashed_edit_is_not_laundered_by_a_restore():
+    first = real()
+    cli("records", "backup", "backup.db")
+    real(technician="Before")
+    with open_store() as store:
+        previous, body = store.db.execute("SELECT previous_hash, body FROM records WHERE number = 2").fetchone()
+    body = body.replace("Before", "After")
+    tamper("UPDATE records SET body = ?, hash = ? WHERE number = 2", body, chain.link(previous, body))
+    assert cli("records", "backup", "second.db").exit_code == 1
+    cli("records", "restore", "backup.db")
+    assert listed() == [first.id]
+
+
+def test_an_edited_verdict_is_not_listed_or_counted():
+    eltbridge.verify(BY_MARK, tester=f"hex:{LONG_BURST}")
+    tamper("UPDATE records SET verdict = 'PASS'")
+    assert json_lines(cli("records", "list", "--json"))[0]["verdict"] == "EDITED"
+    assert json_lines(cli("fleet", "due", "--json"))[0]["status"] == "unknown"
+
+
+def test_a_replacement_is_still_told_after_a_second_try():
+    real(elt_serial="OLD")
+    eltbridge.verify(BY_MARK, tester=f"hex:{BY_MARK}", elt_serial="NEW")
+    assert [real(elt_serial="NEW").replaced_serial for _ in range(2)] == ["OLD", ""]
+
+
+def test_duplicates_are_not_hidden_by_a_shared_serial_or_a_replacement_elsewhere():
+    real(elt_serial="1234", elt_model="Artex ME406")
+    real(BY_ADDRESS, elt_serial="1234", elt_model="Kannad AF", aircraft="4X-ABC")
+    assert status(real(elt_serial="9999"), "duplicate_id") == "warn"
+    assert status(real(BY_ADDRESS, aircraft="4X-ABD", elt_serial="2", replaces="1234"), "duplicate_id") == "warn"
+
+
+def test_a_recoded_unit_loses_its_old_proof():
+    real(elt_serial="111")
+    real(BY_ADDRESS, elt_serial="111")
+    assert [line["hex_id"] for line in json_lines(cli("fleet", "due", "--all", "--json"))] == [BY_ADDRESS]
+    assert status(real(elt_serial="222"), "duplicate_id") == "pass"

@@ -1,5 +1,6 @@
 """Signed printouts, settings and photographs."""
 
+import asyncio
 import io
 import json
 import random
@@ -48,6 +49,14 @@ def test_a_printout_checks_on_a_machine_with_no_store(signed, monkeypatch, tmp_p
     assert all(words in result.stdout for words in (fingerprint, "self-made", "Entered by the operator"))
     assert cli("records", "check", "a.pdf", "--signer", "00" * 32).exit_code == 1
     assert not (tmp_path / "elsewhere").exists()
+
+
+def test_signing_works_inside_a_callers_event_loop():
+    async def notebook():
+        eltbridge.verify(BY_MARK, tester=f"hex:{SHORT_BURST}", report="a.pdf")
+        return examine(Path("a.pdf")).problems
+
+    assert asyncio.run(notebook()) == []
 
 
 def test_any_change_or_addition_is_found(signed):

@@ -55,7 +55,7 @@ class ProfileDevice(PortDevice, Programmer, Tester):
 
     def open(self) -> None:
         super().open()
-        self._run(self._profile.connect)
+        self._run_ignoring_bursts(self._profile.connect)
 
     def check_can_write(self, hex_id: str) -> None:
         values = _values(hex_id)
@@ -90,7 +90,7 @@ class ProfileDevice(PortDevice, Programmer, Tester):
 
     def get_ready(self) -> None:
         if not self._armed:
-            self._run(self._profile.arm)
+            self._run_ignoring_bursts(self._profile.arm)
             self._armed = True
 
     def bursts(self, window: Window) -> Iterator[Burst]:
@@ -101,7 +101,8 @@ class ProfileDevice(PortDevice, Programmer, Tester):
                 yield replace(self._decoded(self._heard.popleft()), time_s=window.elapsed())
             else:
                 self._take(self.port.read())
-                self._lines.clear()
+                while self._lines:
+                    self._refuse_error(self._lines.popleft(), "while listening")
 
     def silence_advice(self) -> str:
         return f"No line from {self.spec} fitted tester.burst. Check the beacon, and see what came with --trace."
@@ -118,6 +119,18 @@ class ProfileDevice(PortDevice, Programmer, Tester):
             if self._profile.burst and (digits := match_line(self._profile.burst, line)):
                 self._heard.append(digits)
             self._lines.append(line)
+
+    def _refuse_error(self, line: str, when: str) -> None:
+        if self._profile.error and match_line(self._profile.error, line) is not None:
+            raise DeviceError(f"{self.spec} sent {quoted(line)} {when}. See its maker's document.")
+
+    def _run_ignoring_bursts(self, steps: Steps) -> None:
+        """A tester may repeat its last result when it is greeted or armed, and that is no part of this test."""
+        if steps:
+            earlier = self._heard.copy()
+            self._run(steps)
+            self._take(drain(self.port))
+            self._heard = earlier
 
     def _run(self, steps: Steps, values: Mapping[str, str] | None = None, operator: Operator = _NOBODY) -> str:
         """Returns what {hex} stood for."""
@@ -139,8 +152,7 @@ class ProfileDevice(PortDevice, Programmer, Tester):
         while True:
             while self._lines:
                 last = self._lines.popleft()
-                if self._profile.error and match_line(self._profile.error, last) is not None:
-                    raise DeviceError(f"{self.spec} answered {quoted(last)} at {step.key}. See its maker's document.")
+                self._refuse_error(last, f"at {step.key}")
                 if last != sent and (captured := match_line(pattern, last)) is not None:  # Not the echo.
                     return captured
             if time.monotonic() > give_up:

@@ -13,13 +13,24 @@ REGISTER_NEW_CODE = "The code has changed: relabel the ELT and register the new 
 
 @dataclass(frozen=True)
 class Sighting:
-    """The latest real run that showed a unit to carry an ID."""
+    """A real run that showed a unit to carry an ID."""
 
     record_id: str
     hex_id: str
+    previous_id: str | None
+    passed: bool
     aircraft: str
+    elt_model: str
     elt_serial: str
     kind: str | None
+    replaces: str
+
+    def ends(self, earlier: "Sighting") -> bool:
+        """Whether this run shows that the earlier one's unit was taken out, or no longer carries its ID."""
+        if _same(self.replaces, earlier.elt_serial) and not _differ(self.aircraft, earlier.aircraft):
+            return True
+        overwritten = self.previous_id == earlier.hex_id and not _differ(self.elt_serial, earlier.elt_serial)
+        return self.hex_id != earlier.hex_id and (overwritten or _same_unit(self, earlier))
 
     def __str__(self) -> str:
         where = [self.aircraft, self.elt_serial and f"S/N {self.elt_serial}", f"record {self.record_id}"]
@@ -34,17 +45,29 @@ def _same(ours: str, theirs: str) -> bool:
     return bool(ours) and comparable(ours) == comparable(theirs)
 
 
-def check_duplicate(hex_id: str, details: Details, earlier: Sequence[Sighting], simulated: bool) -> Check:
+def _same_unit(ours: Details | Sighting, theirs: Sighting) -> bool:
+    """Two makers may use one serial number; and one model may be typed with or without its maker."""
+    shorter, longer = sorted((comparable(ours.elt_model), comparable(theirs.elt_model)), key=len)
+    return _same(ours.elt_serial, theirs.elt_serial) and shorter in longer
+
+
+def check_duplicate(
+    hex_id: str, heard_id: str | None, details: Details, earlier: Sequence[Sighting], simulated: bool
+) -> Check:
     if simulated:
         return Check("duplicate_id", Status.NOT_MEASURED, "A simulated run is not compared with the records.")
-    holders = [each for each in earlier if each.hex_id == hex_id and not _same(details.replaces, each.elt_serial)]
+    holders = [each for each in earlier if each.hex_id == hex_id]
     for holder in holders:
         if _differ(details.aircraft, holder.aircraft):
             detail = f"The records hold this ID on another aircraft ({holder}). Two beacons must not share an ID."
             return Check("duplicate_id", Status.WARN, detail)
-        if _differ(details.elt_serial, holder.elt_serial):
+    holders = [each for each in holders if not _same(details.replaces, each.elt_serial)]
+    for holder in holders:
+        if details.elt_serial and holder.elt_serial and not _same_unit(details, holder):
             detail = f"The records hold this ID on another unit ({holder}). If this one replaces it, add --replaces."
             return Check("duplicate_id", Status.WARN, detail)
+    if heard_id not in (None, hex_id):
+        return Check("duplicate_id", Status.NOT_MEASURED, "The beacon sends another ID, which was not looked up.")
     if holders and not any(_same(details.elt_serial, each.elt_serial) for each in holders):
         detail = f"This ID was seen before ({holders[0]}); without both serial numbers, the unit cannot be compared."
         return Check("duplicate_id", Status.NOT_MEASURED, detail)
@@ -59,5 +82,8 @@ def replaced_unit(hex_id: str, details: Details, earlier: Sequence[Sighting], si
         # An aircraft has one fixed ELT; a portable with another ID may simply be a further one.
         same_place = each.hex_id == hex_id or each.kind == details.kind == "fixed"
         if same_place and each.elt_serial and not _differ(details.aircraft, each.aircraft):
-            return each.elt_serial if _differ(details.elt_serial, each.elt_serial) else ""
+            if _differ(details.elt_serial, each.elt_serial):
+                return each.elt_serial
+            if each.passed:  # This unit's change has already been on a passing printout.
+                return ""
     return ""

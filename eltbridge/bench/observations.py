@@ -94,7 +94,7 @@ class Observations:
             expected_id=self.assigned.hex_id,
             previous_id=self.previous_id,
             readback_id=self.readback_id,
-            received_id=shown.message.hex_id if shown and shown.names_a_beacon else None,
+            received_id=self._received_id(),
             shown_burst=self.heard.index(shown) if shown else None,
             beacon_state=self._beacon_state(),
             authority=self.authority.code if self.authority else None,
@@ -123,7 +123,7 @@ class Observations:
             *(writer.own_checks([each.burst for each in self.evidence]) if writer else ()),
             check_position(self.details.position, self.proving),
             check_homer(*self.homer, self_test_heard=bool(self.evidence)),
-            check_duplicate(expected_id, self.details, self.earlier, self.bench.simulated),
+            check_duplicate(expected_id, self._received_id(), self.details, self.earlier, self.bench.simulated),
             *self.rule_checks(),
             *check_radio(self.proving, self.details.calibrated),
         )
@@ -132,6 +132,10 @@ class Observations:
         if self.write is Write.NOT_BEGUN:
             return "Nothing was written."
         return "The run ended before the read-back." if self.stop else "This programmer cannot read the beacon."
+
+    def _received_id(self) -> str | None:
+        shown = self._most_telling()
+        return shown.message.hex_id if shown and shown.names_a_beacon else None
 
     def _most_telling(self) -> Graded | None:
         """The burst to print: a wrong one if there is any, else the best."""

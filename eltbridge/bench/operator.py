@@ -1,6 +1,8 @@
 """The person at the bench, as the procedure sees them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,10 @@ class Operator:
     answers_prepared = False  # True where `ask` reads a file, which was written before the run.
 
     def step(self, name: str) -> None:
-        """A step begins: connect, rules, read, write, readback, listen, self_test (each try) or checks."""
+        """A step begins: connect, rules, read, write, readback, listen, self_test (each try) or checks.
+
+        cannot_read follows read if the programmer has no way to.
+        """
 
     def tell(self, prompt: Prompt) -> None:
         """Show something and go on."""
@@ -50,3 +55,7 @@ class Operator:
 
     def checkpoint(self) -> None:
         """Called several times a second during waits, so that a cancel takes effect."""
+
+    def photos_taken(self) -> Sequence[Path]:
+        """Photographs taken during the run, such as of the tester's screen. Asked for once, at its end."""
+        return ()

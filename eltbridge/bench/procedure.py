@@ -14,7 +14,7 @@ from .errors import DeviceError
 from .grading import Graded, grade
 from .observations import Observations, Write, now
 from .operator import Operator, Prompt
-from .record import Record, Stop
+from .record import SIMULATION_MARK, Record, Stop
 from .registry import Bench
 
 LINGER_S = 3.0
@@ -36,6 +36,8 @@ def run(seen: Observations, operator: Operator, timeout: float) -> Record:
         seen.bench.open()
         opened = True
         seen.journal()
+        if seen.bench.simulated:
+            operator.tell(Prompt("simulated", SIMULATION_MARK))
         seen.stop = _steps(seen, operator, timeout)
     except KeyboardInterrupt:
         seen.stop = Stop("interrupted", "The operator stopped the run before it had finished.")
@@ -72,6 +74,8 @@ def _steps(seen: Observations, operator: Operator, timeout: float) -> Stop | Non
 def _write(seen: Observations, programmer: Programmer, operator: Operator) -> bool:
     operator.step("read")
     seen.previous_id = programmer.read_id()
+    if seen.previous_id is None:
+        operator.step("cannot_read")
     if not operator.confirm_write(prompts.confirm_write(seen.previous_id, seen.assigned)):
         return False
     operator.step("write")

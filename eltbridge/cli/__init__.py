@@ -12,6 +12,7 @@ from ..version import __version__
 from .output import EXIT_INCOMPLETE, EXIT_REFUSED, give_up_on, say
 
 _COMMANDS = {
+    "bench": "bench_command",
     "program": "job_commands",
     "verify": "job_commands",
     "listen": "listen_command",

@@ -145,6 +145,9 @@ def backup(path: Path, overwrite: bool) -> None:
     """Copy all records, with their pictures, to one file. It is safe during a run."""
     with open_store() as store:
         say(f"{backups.back_up(store, path, overwrite)} record(s) saved as {path}")
+        if fault := next(chain.faults(store.db), None):
+            say(f"{fault} This copy cannot be restored, so keep your earlier backups.", fg="red", bold=True)
+            click.get_current_context().exit(EXIT_FAIL)
 
 
 @records.command()

@@ -16,7 +16,7 @@ from ..bench.record import Record, Verdict
 from ..files.text import read_whole
 from ..message.errors import InputError
 from ..rules.check import Status
-from .signing import fingerprint_of
+from .signing import fingerprint_of, on_own_thread
 
 with warnings.catch_warnings(action="ignore"):
     from asn1crypto import cms
@@ -67,7 +67,8 @@ def _check_signature(signature: EmbeddedPdfSignature, content: bytes, found: Exa
     certificate = signature.signer_cert
     found.signer, found.fingerprint = certificate.subject.human_friendly, fingerprint_of(certificate.dump())
     found.self_made = certificate.self_issued
-    status = validate_pdf_signature(signature, ValidationContext(trust_roots=[certificate]), skip_diff=True)
+    context = ValidationContext(trust_roots=[certificate])
+    status = on_own_thread(lambda: validate_pdf_signature(signature, context, skip_diff=True))
     start, gap_start, gap_end, rest = signature.byte_range
     # The gap that holds the signature is not signed, so nothing else may hide in it.
     own = cms.ContentInfo.load(signature.pkcs7_content).dump().hex().upper().encode()

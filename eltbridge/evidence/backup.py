@@ -74,7 +74,7 @@ def _merge(source: sqlite3.Connection, target: sqlite3.Connection) -> int:
     with transaction(target):
         for row in chain.rows_up_to(source, 2**63 - 1):
             known = target.execute("SELECT 1 FROM records WHERE id = ?", (row["id"],)).fetchone()
-            if not known and chain.is_unedited(row):
+            if not known and chain.is_vouched_for(source, row):
                 chain.append(target, row["body"])
                 added += 1
         pictures = source.execute("SELECT sha256, content FROM pictures")

@@ -34,6 +34,7 @@ def columns(record: Mapping[str, Any]) -> dict[str, Any]:
         "mark_key": comparable(details["aircraft"]),
         "elt_serial": details["elt_serial"],
         "serial_key": comparable(details["elt_serial"]),
+        "elt_model": details["elt_model"],
         "kind": details["kind"],
         "replaced_serial": record["replaced_serial"],
         "retired_key": comparable(details["replaces"]),
@@ -55,6 +56,15 @@ def is_unedited(row: sqlite3.Row) -> bool:
     except (ValueError, LookupError, TypeError, AttributeError, StopIteration):
         return False
     return link(row["previous_hash"], row["body"]) == row["hash"] and all(row[k] == v for k, v in derived.items())
+
+
+def is_vouched_for(db: sqlite3.Connection, row: sqlite3.Row) -> bool:
+    """Unedited, and with the hash that the next link expects."""
+    expected = db.execute(
+        "SELECT previous_hash FROM records WHERE number = :n + 1 UNION ALL SELECT hash FROM head WHERE number = :n",
+        {"n": row["number"]},
+    ).fetchall()
+    return is_unedited(row) and all(each == row["hash"] for (each,) in expected)
 
 
 def rows_up_to(db: sqlite3.Connection, last: int) -> Iterator[sqlite3.Row]:

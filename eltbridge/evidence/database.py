@@ -18,13 +18,13 @@ MIGRATIONS: list[tuple[str, ...]] = [
             verdict TEXT NOT NULL, simulated INTEGER NOT NULL, origin TEXT NOT NULL, action TEXT NOT NULL,
             expected_id TEXT NOT NULL, previous_id TEXT, carried_id TEXT,
             aircraft TEXT NOT NULL, mark_key TEXT NOT NULL, elt_serial TEXT NOT NULL, serial_key TEXT NOT NULL,
-            kind TEXT, replaced_serial TEXT NOT NULL, retired_key TEXT NOT NULL,
+            elt_model TEXT NOT NULL, kind TEXT, replaced_serial TEXT NOT NULL, retired_key TEXT NOT NULL,
             previous_hash TEXT NOT NULL, hash TEXT NOT NULL, body TEXT NOT NULL)""",
         *(
             f"CREATE INDEX by_{column} ON records ({column}, simulated, started_utc)"
             for column in ("expected_id", "previous_id", "carried_id", "mark_key", "serial_key", "verdict", "day")
         ),
-        "CREATE INDEX by_time ON records (simulated, started_utc)",
+        "CREATE INDEX by_time ON records (simulated, started_utc, number, day)",
         # Where the chain ends, so that removing the newest records shows too.
         "CREATE TABLE head (number INTEGER NOT NULL, hash TEXT NOT NULL)",
         "INSERT INTO head VALUES (0, '')",

@@ -18,7 +18,7 @@ _RESERVE_BYTES = 1 << 20
 
 class Journal:
     def __init__(self, store: Store, reserve: Path, pictures: Mapping[str, bytes]) -> None:
-        self._store, self._reserve, self._unsaved_pictures = store, reserve, pictures
+        self._store, self._reserve, self._pictures = store, reserve, pictures
         self.unfinished: list[Record] = []
         for (record_id,) in store.db.execute("SELECT id FROM untold ORDER BY rowid").fetchall():
             with contextlib.suppress(DamagedStoreError, InputError):
@@ -42,8 +42,7 @@ class Journal:
     def _writing(self) -> Iterator[None]:
         with explained(self._store.path), transaction(self._store.db):
             yield
-            self._store.db.executemany("REPLACE INTO pictures VALUES (?, ?)", self._unsaved_pictures.items())
-        self._unsaved_pictures = {}
+            self._store.db.executemany("INSERT OR IGNORE INTO pictures VALUES (?, ?)", self._pictures.items())
 
 
 @contextlib.contextmanager

@@ -3,8 +3,10 @@
 import hashlib
 import io
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 
+from ..bench.record import Picture
 from ..files.text import read_whole
 from ..message.errors import InputError
 
@@ -12,8 +14,20 @@ MAX_PHOTOS, MAX_PICTURE_BYTES, MAX_PIXELS = 8, 40_000_000, 120_000_000
 PHOTO_SIDE, LOGO_SIDE = 2000, 600
 
 
-def digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+def require_room_for(photos: int) -> None:
+    if photos > MAX_PHOTOS:
+        raise InputError(f"A run takes at most {MAX_PHOTOS} photographs. Leave some out.")
+
+
+def attach(paths: Sequence[str | Path], longest_side: int, contents: dict[str, bytes]) -> tuple[Picture, ...]:
+    """The pictures as a Record names them. Their bytes are added to `contents`, by their hashes."""
+    require_room_for(len(paths))
+    attached = []
+    for path in map(Path, paths):
+        content = load_picture(path, longest_side)
+        attached.append(Picture(path.name, hashlib.sha256(content).hexdigest()))
+        contents[attached[-1].sha256] = content
+    return tuple(attached)
 
 
 def load_picture(path: Path, longest_side: int) -> bytes:

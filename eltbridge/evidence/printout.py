@@ -11,13 +11,9 @@ from ..message.hextext import grouped
 from ..message.message import Message
 from .radio_page import add_radio_page, radio_summary
 from .sheet import CHECK_COLUMNS, HEADING_HEIGHT, LEFT, RIGHT, SMALLEST_POINTS, WIDTH, Box, Sheet
+from .words import VERDICT_MEANINGS
 
 TITLE = "ELT 406 coding: printout from coder/tester"
-_MEANINGS = {
-    Verdict.PASS: "The beacon transmits the assigned code.",
-    Verdict.FAIL: "Not proof of coding: a check failed.",
-    Verdict.INCOMPLETE: "Not proof of coding: the proof is missing.",
-}
 _UNTRIED = " Driver not yet tried on real hardware."
 _QR_SIZE = 23.0
 _SIGNATURES_TOP = 270.0
@@ -75,7 +71,7 @@ def _verdict(sheet: Sheet, record: Record, y: float) -> float:
     sheet.text(hebrew, sheet.hebrew(verdict), 13, bold=True, align="C", white=failed)
     lead, meaning = Box(words.x + 4, y, words.w - 4, words.h).rows(13)
     sheet.text(lead, record.headline, 10.5, bold=True)
-    sheet.label(meaning, _MEANINGS[verdict], 9)
+    sheet.label(meaning, VERDICT_MEANINGS[verdict], 9)
 
     alarms = ["A live distress burst was heard"] if record.live_burst else []
     banners = [*record.marks, *alarms, *record.conditions, *([REGISTER_AGAIN] if record.replaced_serial else [])]

@@ -9,14 +9,8 @@ from ..bench.radio_checks import describe_level
 from ..bench.record import SIMULATION_MARK, Record
 from ..rules.check import Check, worst
 from .sheet import LEFT, WIDTH, Box, Sheet
-from .words import STATUS_WORDS
+from .words import PLOTS, STATUS_WORDS
 
-# Each plot's title, its ticks up the side, and the step of those along the bottom.
-PLOTS = {
-    "phase": ("Phase (rad) against time from bit 1 (ms)", (-1.6, -1.1, 0, 1.1, 1.6), 5),
-    "power": ("Power (dB) against time from bit 1 (ms)", (-40, -30, -20, -10, 0, 10), 50),
-    "spectrum": ("Spectrum (dBc in 100 Hz bins) against offset (kHz)", (-80, -60, -40, -20, 0), 3),
-}
 _PLOT_HEIGHT = 54.0
 
 

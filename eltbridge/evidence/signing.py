@@ -6,8 +6,11 @@ import io
 import os
 import secrets
 import warnings
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from typing import TypeVar
 
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
@@ -25,12 +28,19 @@ with warnings.catch_warnings(action="ignore"):  # pyHanko imports an algorithm t
 
 PASSWORD_VARIABLE = "ELTBRIDGE_CERTIFICATE_PASSWORD"
 _MAX_CERTIFICATE_BYTES = 1_000_000
+T = TypeVar("T")
 _STATION_LIFE = timedelta(days=30 * 365)
 
 
 def fingerprint_of(certificate: bytes) -> str:
     digits = hashlib.sha256(certificate).hexdigest().upper()
     return " ".join(digits[start : start + 8] for start in range(0, len(digits), 8))
+
+
+def on_own_thread(work: Callable[[], T]) -> T:
+    """pyHanko starts an event loop, which it cannot do inside a caller's, such as a notebook's."""
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(work).result()
 
 
 class Signer:
@@ -44,8 +54,9 @@ class Signer:
         details = signers.PdfSignatureMetadata(
             "eltbridge", md_algorithm="sha256", subfilter=fields.SigSeedSubFilter.PADES
         )
-        signed = signers.sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), details, self._signer, output=io.BytesIO())
-        return bytes(signed.getvalue())
+        writer, signed = IncrementalPdfFileWriter(io.BytesIO(pdf)), io.BytesIO()
+        on_own_thread(lambda: signers.sign_pdf(writer, details, self._signer, output=signed))
+        return signed.getvalue()
 
 
 def station_key_path() -> Path:

@@ -20,12 +20,13 @@ from .database import DamagedStoreError, StoreError, connect, explained
 from .orphans import adopt_orphans
 
 FILE_NAME = "records.sqlite3"
+EDITED = "EDITED"  # Listed in place of the verdict of a record that no longer fits its hash.
 _SUMMARY = (
     "id", "day", "verdict", "simulated", "origin", "action", "expected_id", "previous_id", "carried_id", "aircraft",
     "elt_serial", "replaced_serial",
 )  # fmt: skip
 _ID_COLUMNS = ("expected_id", "previous_id", "carried_id")
-_BATCH = 500
+_BATCH, _MANY = 500, 5000
 
 
 @dataclass(frozen=True)
@@ -68,34 +69,33 @@ class Store:
     def search(self, query: Query, limit: int | None = None) -> Iterator[dict[str, Any]]:
         """A summary of each match: real runs and then simulated ones, each newest first and at most `limit`."""
         condition, values = query.sql()
-        # The plus keeps SQLite off the time index where another one finds the few matches directly.
-        narrow = "+" if query.mark or query.serial or query.hex_id or query.text or query.since or query.until else ""
+        # Few matches are best found by their own index and then sorted; many, by walking back in time.
+        counted = f"SELECT count(*) FROM (SELECT 1 FROM records WHERE {condition} LIMIT {_MANY})"
+        few = self.db.execute(counted, values).fetchone()[0] < _MANY
+        where = f"({condition}) AND +simulated = ?" if few else f"+({condition}) AND simulated = ?"
         for simulated in (False, True) if query.simulated is None else (query.simulated,):
             found = self.db.execute(
-                f"SELECT number FROM records WHERE {condition} AND {narrow}simulated = ? "
-                "ORDER BY started_utc DESC, number DESC LIMIT ?",
+                f"SELECT number FROM records WHERE {where} ORDER BY started_utc DESC, number DESC LIMIT ?",
                 [*values, simulated, -1 if limit is None else limit],
             )
             numbers = [number for (number,) in found]
             for start in range(0, len(numbers), _BATCH):  # No lock is held while the caller works.
                 batch = numbers[start : start + _BATCH]
                 rows = self.db.execute(
-                    f"SELECT {', '.join(_SUMMARY)} FROM records WHERE number IN ({', '.join('?' * len(batch))}) "
+                    f"SELECT * FROM records WHERE number IN ({', '.join('?' * len(batch))}) "
                     "ORDER BY started_utc DESC, number DESC",
                     batch,
                 ).fetchall()
-                yield from ({**row, "simulated": simulated} for row in rows)
+                for row in rows:
+                    summary = {key: row[key] for key in _SUMMARY} | {"simulated": simulated}
+                    yield summary if chain.is_unedited(row) else summary | {"verdict": EDITED}
 
     def stored(self, record_id: str) -> dict[str, Any] | None:
         """The Record's JSON as it was stored. An edited one is never handed out, to be shown or signed again."""
         row = self.db.execute("SELECT * FROM records WHERE id = ?", (record_id,)).fetchone()
         if row is None:
             return None
-        vouched = self.db.execute(
-            "SELECT previous_hash FROM records WHERE number = :n + 1 UNION ALL SELECT hash FROM head WHERE number = :n",
-            {"n": row["number"]},
-        ).fetchall()
-        if not chain.is_unedited(row) or any(each != row["hash"] for (each,) in vouched):
+        if not chain.is_vouched_for(self.db, row):
             raise DamagedStoreError(
                 f"Record {record_id} was edited after it was stored. Run `eltbridge records check`."
             )
@@ -124,31 +124,31 @@ class Store:
         return found
 
     def sightings(self, hex_id: str, mark: str) -> list[Sighting]:
-        """Where real runs last saw this ID, and this aircraft's units; newest first."""
-        rows = self.db.execute(
-            """SELECT id, carried_id, aircraft, elt_serial, kind, mark_key, serial_key FROM records
-               WHERE (carried_id = ? OR mark_key = ?) AND +simulated = 0 AND +carried_id != ''
-               ORDER BY started_utc DESC, number DESC""",
-            (hex_id, comparable(mark) or None),
-        ).fetchall()
-        latest: dict[tuple[str, ...], sqlite3.Row] = {}
-        for row in rows:
-            unit = (row["serial_key"],) if row["serial_key"] else (row["mark_key"], row["carried_id"])
-            latest.setdefault(unit, row)
-        return [Sighting(*tuple(row)[:5]) for row in latest.values() if not self._superseded(row)]
+        """Where real runs saw this ID, and this aircraft's units, as far as that still holds; newest first."""
+        seen = self._sightings("carried_id = ? OR mark_key = ?", hex_id, comparable(mark) or None)
+        return [each for each in seen if not self.ended_by(each)]
 
-    def _superseded(self, row: sqlite3.Row) -> bool:
-        """Whether a later run recoded this unit, or declared it replaced."""
-        if not row["serial_key"]:
-            return False
-        later = self.db.execute(
-            """SELECT 1 FROM records
-               WHERE (serial_key = :serial_key AND +carried_id NOT IN ('', :carried_id)
-                      OR carried_id = :carried_id AND retired_key = :serial_key)
-                 AND +simulated = 0 AND +number > (SELECT number FROM records WHERE id = :id)""",
-            dict(row),
+    def sighting(self, record_id: str) -> Sighting | None:
+        return next(iter(self._sightings("id = ?", record_id)), None)
+
+    def ended_by(self, seen: Sighting) -> Sighting | None:
+        """The later run that recoded this unit, or replaced it."""
+        later = self._sightings(
+            "(serial_key = ? OR mark_key = ? OR previous_id = ? OR carried_id = ?)"
+            " AND (+started_utc, +number) > (SELECT started_utc, number FROM records WHERE id = ?)",
+            *(comparable(seen.elt_serial) or None, comparable(seen.aircraft) or None, seen.hex_id, seen.hex_id),
+            seen.record_id,
         )
-        return bool(later.fetchall())
+        return next((each for each in later if each.ends(seen)), None)
+
+    def _sightings(self, condition: str, *values: str | None) -> list[Sighting]:
+        rows = self.db.execute(
+            "SELECT id, carried_id, previous_id, verdict = 'PASS', aircraft, elt_model, elt_serial, kind, retired_key "
+            f"FROM records WHERE ({condition}) AND +simulated = 0 AND +carried_id != '' "
+            "ORDER BY started_utc DESC, number DESC",
+            values,
+        )
+        return [Sighting(*row) for row in rows]
 
 
 @contextlib.contextmanager

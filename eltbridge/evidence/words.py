@@ -1,7 +1,7 @@
 """What things are called in front of people. The Hebrew follows the terms of CAAI's pamphlet."""
 
 from ..bench.history import REGISTER_AGAIN
-from ..bench.record import ORIGIN_MARKS, SIMULATION_MARK
+from ..bench.record import ORIGIN_MARKS, SIMULATION_MARK, Verdict
 from ..rules.check import Status
 
 STATUS_WORDS = {
@@ -9,6 +9,19 @@ STATUS_WORDS = {
     Status.FAIL: "FAIL",
     Status.WARN: "WARNING",
     Status.NOT_MEASURED: "not measured",
+}
+
+VERDICT_MEANINGS = {
+    Verdict.PASS: "The beacon transmits the assigned code.",
+    Verdict.FAIL: "Not proof of coding: a check failed.",
+    Verdict.INCOMPLETE: "Not proof of coding: the proof is missing.",
+}
+
+# Each plot's title, its ticks up the side, and the step of those along the bottom.
+PLOTS = {
+    "phase": ("Phase (rad) against time from bit 1 (ms)", (-1.6, -1.1, 0, 1.1, 1.6), 5),
+    "power": ("Power (dB) against time from bit 1 (ms)", (-40, -30, -20, -10, 0, 10), 50),
+    "spectrum": ("Spectrum (dBc in 100 Hz bins) against offset (kHz)", (-80, -60, -40, -20, 0), 3),
 }
 
 _CHECK_TITLES = {
@@ -111,9 +124,9 @@ HEBREW = {
     "Preamble": "גל נושא מקדים",
     "Burst length": "אורך השידור",
     "Period": "זמן המחזור",
-    "Phase (rad) against time from bit 1 (ms)": "מופע",
-    "Power (dB) against time from bit 1 (ms)": "הספק",
-    "Spectrum (dBc in 100 Hz bins) against offset (kHz)": "ספקטרום",
+    "Phase (rad) against time from bit 1 (ms)": "מופע (רדיאנים) לפי הזמן (אלפיות שנייה)",
+    "Power (dB) against time from bit 1 (ms)": "הספק (דציבלים) לפי הזמן (אלפיות שנייה)",
+    "Spectrum (dBc in 100 Hz bins) against offset (kHz)": "ספקטרום לפי ההיסט (קילוהרץ)",
     "Sends position": "שידור מיקום",
 }
 

@@ -19,7 +19,7 @@ _MONTHS = [(name, number) for names in (_ENGLISH, _HEBREW) for number, name in e
 _TIME = re.compile(r"(?:t|,? +)\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|utc|[+-]\d\d:?\d\d)?$")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d\d?)(?:[-/. ](\d\d?))?|(\d{4})(\d\d)(\d\d)", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d\d|\d{4})", re.ASCII)
-_MONTH_ONLY = re.compile(r"(\d\d?)[-/.](\d{4})", re.ASCII)
+_MONTH_ONLY = re.compile(r"(\d\d?)[-/.](\d{4}|[2-7]\d)", re.ASCII)
 _SPREADSHEET_DAY = re.compile(r"(\d{5})(?:\.\d+)?", re.ASCII)
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
@@ -61,7 +61,7 @@ def _parts(text: str, order: Order | None) -> tuple[int, int, int | None]:
         year, month, *rest = (int(part) for part in found.groups() if part)
         return year, month, rest[0] if rest else None
     if found := _MONTH_ONLY.fullmatch(text):
-        return int(found[2]), int(found[1]), None
+        return _year(found[2]), int(found[1]), None
     if not (found := _YEAR_LAST.fullmatch(text)):
         return _with_month_name(text)
     first, second, year = int(found[1]), int(found[3]), _year(found[4])
@@ -77,8 +77,8 @@ def _with_month_name(text: str) -> tuple[int, int, int | None]:
     (word,) = re.findall(r"[^\W\d_]{3,}", text)
     (month,) = {number for name, number in _MONTHS if name.startswith(word.removeprefix("ב"))}
     numbers = re.findall(r"\d+", text)
-    if len(numbers) == 1 and len(numbers[0]) == 4:
-        return int(numbers[0]), month, None
+    if len(numbers) == 1 and (len(numbers[0]) == 4 or re.fullmatch(r"\w+-\d\d", text)):  # Excel shows Mar-27.
+        return _year(numbers[0]), month, None
     day, year = sorted(numbers, key=lambda number: len(number) == 4)
     return _year(year), month, int(day)
 

@@ -16,6 +16,8 @@ from .text import read_whole
 MAX_TOML_BYTES, MAX_TEXT_LENGTH = 1_000_000, 2000
 _KIND_NAMES = {str: "text in quotes", int: "a whole number", float: "a number", bool: "true or false",
                list: "a list in [brackets]", dict: "a table"}  # fmt: skip
+# A telephone number's plus, or a serial number that looks like hex.
+_CHANGING_NUMBER = re.compile(r"^[ \t]*([\w-]{1,99})[ \t]*=[ \t]*(?:\+\d|0[xob]|\d{1,99}_)", re.MULTILINE)
 T = TypeVar("T")
 
 
@@ -113,6 +115,8 @@ class Table:
 
 def read_toml(path: str | Path) -> Table:
     text = decode_prose(read_whole(path, MAX_TOML_BYTES), path)
+    if found := _CHANGING_NUMBER.search(text):
+        raise InputError(f"{path}: {found[1]} would lose its spelling as a number. Put the value in quotes.")
     try:
         return Table(tomllib.loads(text.replace("\xa0", " ")), str(path))
     except (ValueError, RecursionError) as error:

@@ -65,7 +65,7 @@ def _codes(sheet: FormSheet, job: Job, proposals: Sequence[Proposal]) -> None:
     sheet.row(("Mode S code (hex)", address), ("Mode S code (octal)", address and octal(address)), codes=2)
     for elt, (code, _) in zip(job.elts, proposals, strict=True):
         standing = "Assigned, as the job file states" if elt.code else PROPOSAL_MARK if code else "No code fits"
-        meaning = f"{code.values['protocol_name']}: {code.identity}" if code else ""
+        meaning = f"{'' if elt.code else 'Proposed: '}by {code.identity}" if code else ""
         sheet.row((f"ELT no. {elt.number}", grouped(code.hex_id) if code else ""), (standing, meaning), codes=1)
     for elt, proposal in zip(job.elts, proposals, strict=True):
         if proposal.remark:

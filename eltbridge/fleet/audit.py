@@ -36,6 +36,8 @@ def audit(beacons: Sequence[Beacon], authority_code: str | None = None) -> Itera
     clashes = _clashes(beacons)
     for beacon in beacons:
         problems, warnings, unchecked = [*beacon.problems], list[str](), list[str]()
+        if not beacon.registration:
+            unchecked.append("no mark to compare with")
         if beacon.hex_id:
             code = decode(beacon.hex_id)
             problems += disagreements(code, beacon.registration, beacon.address)

@@ -13,6 +13,7 @@ from ..files.dates import AmbiguousDateError, Order, order_shown_by, parse_date
 from ..files.prose import tidy, yes_or_no
 from ..files.spreadsheets import Row, read_sheets
 from ..message.address import parse_address
+from ..message.decoder import decode
 from ..message.errors import InputError
 from ..message.hextext import quoted
 from .vocabulary import column_called, is_vague, kind_called
@@ -65,6 +66,8 @@ def read_list(
     if not order and len(shown) == 1:
         order = shown.pop()
         listed.notes.append(f"Dates were read {order}, as some of them can only be.")
+    elif shown - {order} and (order or len(shown) > 1):
+        listed.notes.append("Not all dates are written in one order. Check those that could be read two ways.")
     _read_dates(path, written, order, ask)
     return listed
 
@@ -102,8 +105,11 @@ def _rows(path: Path, encoding: str | None, notes: list[str]) -> Iterator[tuple[
             continue
         found, (start, header) = True, max(candidates, key=lambda each: _headings_in(each[1]))
         columns = _columns(header, path, notes)
+        vague_kind = "kind" in columns and is_vague(header[columns["kind"]])
         for number, row in chain(top[start:], rows):
             cells = {name: row[index] for name, index in columns.items() if index < len(row)}
+            if "kind" in cells and vague_kind and not _kind(_text(cells["kind"])):
+                del cells["kind"]  # "Type" is as often the aircraft's.
             if any(map(_text, cells.values())) and cells.get("hex_id") != header[columns["hex_id"]]:
                 yield f"{sheet}{sheet and ', '}row {number}", cells
     if not found:
@@ -148,6 +154,13 @@ def _beacon(place: str, cells: Mapping[str, object]) -> Beacon:
                 )
             except InputError as error:
                 beacon.problems.append(f"{name}: {error}")
+    # 738E03 and 7385E2 become numbers of six digits, which only the ID can vouch for.
+    round_number = isinstance(cells.get("address"), float | int) and (beacon.address or "").endswith("00")
+    if round_number and not (beacon.hex_id and "aircraft_address" in decode(beacon.hex_id).values):
+        guess = _address_behind(texts["address"])
+        beacon.problems.append(
+            f"address: the number {beacon.address} may be what a spreadsheet made of {guess}. {_MEND}"
+        )
     beacon.kind, beacon.position_source = _kind(texts.get("kind", "")), _yes_or_no(texts.get("position_source", ""))
     for name, wanted in (("kind", "fixed or portable"), ("position_source", "yes or no")):
         if texts.get(name) and getattr(beacon, name) is None:

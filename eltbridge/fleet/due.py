@@ -1,15 +1,17 @@
 """What falls due: registrations, proofs of coding and batteries. Simulated runs never count."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Any
 
-from ..evidence.store import Query, Store
+from ..bench.history import Sighting
+from ..evidence.store import EDITED, Query, Store
 from ..files.dates import months_after
 from ..message.decoder import decode
 from ..message.hextext import comparable
 from ..rules.authority import find_authority
+from .agreement import disagreements
 from .beacon_list import Beacon
 
 DEFAULT_WITHIN_DAYS = 90
@@ -42,37 +44,44 @@ def duties(beacons: Sequence[Beacon] | None, store: Store, today: date) -> list[
     for run in store.search(Query(simulated=False)):
         runs.setdefault(run["expected_id"], []).append(run)
     if beacons is None:
-        found = [_proof(beacon, runs[beacon.hex_id or ""], today) for beacon in _in_service(runs)]
+        found = [_proof(beacon, runs[beacon.hex_id or ""], store, today) for beacon in _in_service(runs, store)]
     else:
-        found = [duty for beacon in beacons for duty in _of(beacon, runs.get(beacon.hex_id or "", []), today)]
+        found = [duty for each in beacons for duty in _of(each, runs.get(each.hex_id or "", []), store, today)]
     return sorted(found, key=lambda duty: (duty.due or date.max, duty.registration))
 
 
-def _in_service(runs: dict[str, list[Run]]) -> Iterator[Beacon]:
-    """Each ID that has passed, unless a later job wrote another over it."""
-    overwritten: dict[str, str] = {}
-    for run in (run for same in runs.values() for run in same if run["verdict"] == "PASS"):
-        if run["previous_id"] != run["expected_id"]:
-            overwritten[run["previous_id"]] = max(run["id"], overwritten.get(run["previous_id"], ""))
+def _ending(run: Run, store: Store) -> Sighting | None:
+    seen = store.sighting(run["id"])
+    return store.ended_by(seen) if seen else None
+
+
+def _in_service(runs: dict[str, list[Run]], store: Store) -> Iterator[Beacon]:
+    """Each ID that has passed, unless a later job has passed with another in its place."""
     for hex_id, same in runs.items():
-        passed = next((run for run in same if run["verdict"] == "PASS"), None)
-        if passed and passed["id"] > overwritten.get(hex_id, ""):
+        passed = next((run for run in same if run["verdict"] in ("PASS", EDITED)), None)
+        if passed and not ((ending := _ending(passed, store)) and ending.passed):
             yield Beacon("", passed["aircraft"], "", "", hex_id)
 
 
-def _of(beacon: Beacon, runs: Iterable[Run], today: date) -> Iterator[Duty]:
-    own = [run for run in runs if _may_be(beacon.serial_number, run["elt_serial"])]
-    own = [run for run in own if _may_be(beacon.registration, run["aircraft"])]
+def _of(beacon: Beacon, runs: Sequence[Run], store: Store, today: date) -> Iterator[Duty]:
+    own = [
+        r
+        for r in runs
+        if _may_be(beacon.serial_number, r["elt_serial"]) and _may_be(beacon.registration, r["aircraft"])
+    ]
     yield _registration(beacon, own, today)
-    yield _proof(beacon, own, today)
+    doubts = [problem for problem in beacon.problems if problem.startswith("hex_id")]
+    doubts += disagreements(decode(beacon.hex_id), beacon.registration, beacon.address) if beacon.hex_id else []
+    proof = _proof(beacon, own, store, today)
+    if doubts:
+        proof = replace(proof, due=None, basis=doubts[0])
+    elif runs and runs[0] not in own:
+        other = f"record {runs[0]['id']} ({runs[0]['verdict']}) has this ID on another unit or aircraft"
+        proof = replace(proof, basis=f"{proof.basis}; {other}")
+    yield proof
     expires = beacon.dates.get("battery_expires")
-    yield Duty(
-        beacon.registration,
-        beacon.hex_id,
-        "battery",
-        expires,
-        "the list" if expires else _unknown(beacon, "battery_expires"),
-    )
+    basis = "the list" if expires else _unknown(beacon, "battery_expires")
+    yield Duty(beacon.registration, beacon.hex_id, "battery", expires, basis)
 
 
 def _may_be(listed: str, recorded: str) -> bool:
@@ -110,15 +119,23 @@ def _registration(beacon: Beacon, runs: Sequence[Run], today: date) -> Duty:
     return Duty(beacon.registration, beacon.hex_id, "registration", None, _unknown(beacon, "registered_on"))
 
 
-def _proof(beacon: Beacon, runs: Sequence[Run], today: date) -> Duty:
+def _proof(beacon: Beacon, runs: Sequence[Run], store: Store, today: date) -> Duty:
     done = _past(beacon, "verified_on", today)
-    latest = next((run for run in runs if run["verdict"] != "INCOMPLETE"), None)
+    decided = [run for run in runs if run["verdict"] != "INCOMPLETE"]
+    # A replay's burst may be years old, so it renews nothing.
+    latest = next((run for run in decided if (run["origin"], run["verdict"]) != ("replayed", "PASS")), None)
     if latest and latest["day"] >= str(done or ""):
-        day = date.fromisoformat(latest["day"])
         source = f"record {latest['id']}" + ("" if latest["origin"] == "measured" else f" ({latest['origin']})")
-        if latest["verdict"] == "PASS":
-            return _renewal(beacon, "proof", day, source)
-        return Duty(beacon.registration, beacon.hex_id, "proof", day, f"its latest test FAILED, {source}")
+        if latest["verdict"] == EDITED:
+            return Duty(beacon.registration, beacon.hex_id, "proof", None, f"{source} was edited after it was stored")
+        day = date.fromisoformat(latest["day"])
+        if latest["verdict"] == "FAIL":
+            return Duty(beacon.registration, beacon.hex_id, "proof", day, f"its latest test FAILED, {source}")
+        if ending := _ending(latest, store):
+            gone = f"the unit was recoded or replaced, record {ending.record_id}"
+            return Duty(beacon.registration, beacon.hex_id, "proof", today, gone)
+        return _renewal(beacon, "proof", day, source)
     if done:
         return _renewal(beacon, "proof", done, f"verified on {done}, by the list")
-    return Duty(beacon.registration, beacon.hex_id, "proof", None, f"no record; {_unknown(beacon, 'verified_on')}")
+    known = f"record {decided[0]['id']} is a replay, of unknown date" if decided else "no record"
+    return Duty(beacon.registration, beacon.hex_id, "proof", None, f"{known}; {_unknown(beacon, 'verified_on')}")

@@ -50,4 +50,4 @@ class FormSheet(Sheet):
 
 
 def ticked(chosen: object, **choices: object) -> str:
-    return "    ".join(f"[{'X' if chosen == value else '_'}] {word}" for word, value in choices.items())
+    return " / ".join(f"[{'X' if chosen == value else '_'}] {word}" for word, value in choices.items())

@@ -6,7 +6,7 @@ from ..files.prose import keyword
 
 _HEADINGS = {
     "registration": "registration|reg|registration mark|registration marks|mark|marks|tail|tail number|aircraft|"
-    "a/c|a/c reg|aircraft registration|aircraft reg|registration number|reg number|n number|"
+    "call sign|a/c|a/c reg|aircraft registration|aircraft reg|registration number|reg number|n number|"
     "רישום|מספר רישום|אות קריאה|אות רישום|סימן רישום|סימני רישום|סימני הרישום|מספר הרישום|"
     "מספר זנב|מטוס|כלי טיס|כלי הטיס",
     "address": "address|aircraft address|icao|icao address|icao code|icao hex|icao 24|24 bit address|24 bit code|"
@@ -22,7 +22,7 @@ _HEADINGS = {
     "connected to fms/gps|מקור מיקום|מיקום|נתוני מיקום|מחובר ל gps|חיבור gps|חיבור ל gps",
     "model": "model|elt model|beacon model|make and model|דגם|דגם משדר|דגם המשדר|דגם elt",
     "serial_number": "serial number|serial|s/n|elt serial|elt serial number|elt s/n|beacon serial number|"
-    "מספר סידורי|מס״ד|מ״ס|סידורי|מספר סידורי elt|מספר סידורי של המשדר",
+    "מספר סידורי|מ״ס|סידורי|מספר סידורי elt|מספר סידורי של המשדר",
     "registered_on": "registered on|registered|registration date|date registered|date of registration|last registered|"
     "תאריך רישום|תאריך הרישום|נרשם|נרשם ב|נרשם בתאריך",
     "verified_on": "verified on|verified|verification date|date verified|last verified|last test|test date|last tested|"
@@ -36,6 +36,10 @@ _KINDS = {
     "fixed": "fixed|fix|af|elt af|automatic fixed|קבוע",
     "portable": "portable|mobile|survival|s|elt s|נייד",
 }
+# Other words in brackets may reverse a heading's meaning, as in "Battery (installed)".
+_HARMLESS_ASIDE = re.compile(
+    r"(?i)\((?:(?:15|23)?[ -]?hex|24[ -]?bit|icao|elt|y(?:es)?/no?|fixed/portable|optional|[dmy./-]{6,10}|כן/לא|הקס)\)"
+)
 _ABBREVIATIONS = re.compile(r"(?:\b(?:no|nr|num)\b|#)|(\bמס\b)(?![\"״])")
 
 
@@ -58,7 +62,7 @@ _VAGUE = {
 def column_called(heading: object) -> str | None:
     if not isinstance(heading, str) or len(heading) > 80:
         return None
-    return _COLUMN_OF.get(_key(heading)) or _COLUMN_OF.get(_key(re.sub(r"\(.*\)", "", heading)))
+    return _COLUMN_OF.get(_key(heading)) or _COLUMN_OF.get(_key(_HARMLESS_ASIDE.sub("", heading)))
 
 
 def is_vague(heading: object) -> bool:

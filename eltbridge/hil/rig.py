@@ -142,6 +142,8 @@ def open_rig(options: Namespace, in_parallel: bool) -> Iterator[Rig]:
         try:
             trace = stack.enter_context(Trace(Path(options.bench_trace), False)) if options.bench_trace else None
             bench = stack.enter_context(contextlib.closing(Bench({"programmer": programmer, "tester": tester}, trace)))
+            if options.capture != "no" and any(device.origin == "typed" for device in bench.roles.values()):
+                pytest.fail("This bench needs you at the keyboard. Add -s, so that pytest shows the prompts.", False)
             bench.open()
             rig = Rig(bench, options)
         except EltbridgeError as error:

@@ -131,6 +131,16 @@ class Message:
             rows.append(Row(code.last - code.check_bits + 1, code.last, code.name, result.received, meaning))
         return sorted(rows)
 
+    def sync_rows(self) -> list[Row]:
+        """Bits 1 to 24, where the hex holds them all."""
+        if not self.frame_sync or len(self.hex) not in (28, 36):
+            return []
+        bits, mode = f"{int(self.hex[:6], 16):024b}", {"self_test": "self-test", "normal": "LIVE"}
+        return [
+            Row(1, 15, "bit sync", bits[:15], ""),
+            Row(16, 24, "frame sync", bits[15:], mode.get(self.frame_sync, "invalid")),
+        ]
+
     def bch_results(self) -> list[BchResult]:
         return [
             BchResult(

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +35,7 @@ class Condition:
         return value not in self.excluded if self.excluded else value in self.values
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rule:
     id: str
     text: str
@@ -44,6 +44,10 @@ class Rule:
     require: tuple[Condition, ...]
     breach: Status
     condition: str
+
+    @cached_property
+    def facts(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(test.fact for test in (*self.when, *self.require)))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Applies rules to a coding."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from ..message.message import Message
@@ -16,13 +17,15 @@ def check_rules(
     views = [gather(message, stated) for message in (assigned, *dict.fromkeys(bursts))]
     checks = []
     for rule in (*(authority.rules if authority else ()), *everywhere().rules):
-        results = [result for facts in views if (result := _apply(rule, facts))]
+        results = [result for facts in views if (result := _apply(rule, *map(facts.get, rule.facts)))]
         if results:
-            checks.append(worst(results))
+            checks.append(worst(results) if len(results) > 1 else results[0])
     return checks
 
 
-def _apply(rule: Rule, facts: Mapping[str, Any]) -> Check | None:
+@lru_cache(4096)  # In a long list, most rules see the same few values again and again.
+def _apply(rule: Rule, *values: Any) -> Check | None:
+    facts = {fact: value for fact, value in zip(rule.facts, values, strict=True) if value is not None}
     if not all(test.fact in facts and test.holds(facts[test.fact]) for test in rule.when):
         return None
     broken = [test.fact for test in rule.require if test.fact in facts and not test.holds(facts[test.fact])]

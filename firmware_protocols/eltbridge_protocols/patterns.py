@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 
 _PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
-_HEX_RUN = r"(?<![0-9A-F])(?P<hex>[0-9A-F](?: ?[0-9A-F]){5,99})(?![0-9A-F])"
+_HEX_RUN = r"(?<![0-9A-F])(?P<hex>[0-9A-F]{15,99}|[0-9A-F](?: ?[0-9A-F]){5,99})(?![0-9A-F])"
 
 
 def placeholders(template: str) -> list[str]:

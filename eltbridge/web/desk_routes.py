@@ -1,0 +1,115 @@
+"""Routes for what stands beside the job: records, due dates, the decoder and the settings."""
+
+import contextlib
+import io
+from dataclasses import asdict
+from itertools import islice
+
+from flask import Blueprint, Response, request, send_file
+
+from ..bench import procedure
+from ..bench.devices import Window
+from ..bench.discovery import discover
+from ..bench.job import DEFAULT_TIMEOUT_S
+from ..bench.operator import Operator
+from ..bench.record import ORIGIN_MARKS
+from ..bench.registry import Bench
+from ..evidence.saving import default_name, reprint
+from ..evidence.settings import change_settings, load_settings
+from ..evidence.signing import signer_description
+from ..evidence.store import Query, open_store
+from ..files.dates import ORDERS, today
+from ..files.home import home
+from ..fleet.beacon_list import read_list
+from ..fleet.due import DEFAULT_WITHIN_DAYS, duties
+from ..message.decoder import decode
+from ..message.errors import InputError
+from .job_form import Form, remember, remembered
+from .job_routes import printout_folder
+from .runner import Runner
+from .uploads import Uploads
+from .views import View, message_view, record_view
+
+MOST_ROWS, MOST_BURSTS = 200, 20
+
+
+def desk_routes(runner: Runner, uploads: Uploads) -> Blueprint:
+    routes = Blueprint("desk", __name__)
+
+    @routes.get("/devices")
+    def devices() -> View:
+        settings = load_settings()
+        defaults = {key: value for key in ("programmer", "tester") if (value := getattr(settings, key))}
+        return {**discover(), "chosen": defaults | remembered(), "technician": settings.technician}
+
+    @routes.post("/language")
+    def language() -> View:
+        remember({"language": "he" if Form(request.json).text("language") == "he" else "en"})
+        return {}
+
+    @routes.put("/uploads")
+    def upload() -> View:
+        return {"upload": uploads.add(request.args.get("name", ""), request.stream, request.args.get("beside"))}
+
+    @routes.post("/decode")
+    def decode_hex() -> View:
+        return message_view(decode(Form(request.json).text("hex") or ""))
+
+    @routes.post("/hear")
+    def hear() -> View:
+        form = Form(request.json)
+        uploads.path(form.text("upload"))
+        with contextlib.closing(Bench({"tester": form.tester(uploads)})) as bench:
+            bench.open()
+            heard = list(islice(procedure.hear(bench, Window(DEFAULT_TIMEOUT_S, Operator())), MOST_BURSTS + 1))
+            if not heard:
+                raise InputError(f"No burst found. {bench.tester.silence_advice()}")
+        messages = [message_view(each.message) for each in heard[:MOST_BURSTS]]
+        return {"mark": ORIGIN_MARKS[bench.tester.origin], "messages": messages, "more": len(heard) > MOST_BURSTS}
+
+    @routes.post("/records")
+    def search() -> View:
+        form = Form(request.json)
+        with open_store() as store:
+            found = list(store.search(Query(text=form.text("text"), verdict=form.text("verdict")), MOST_ROWS))
+        return {"records": found, "most": MOST_ROWS}
+
+    @routes.get("/records/<record_id>")
+    def show(record_id: str) -> View:
+        with open_store() as store:
+            return record_view(store.get(record_id))
+
+    @routes.get("/records/<record_id>/pdf")
+    def pdf(record_id: str) -> Response:
+        """The job that is on the screen gets the file that it saved; any other is printed again."""
+        record = runner.current.record if runner.current else None
+        if record and record.id == record_id and (saved := printout_folder() / default_name(record)).is_file():
+            content = saved.read_bytes()
+        else:
+            with open_store() as store:
+                content = reprint(store, record := store.get(record_id))
+        return send_file(io.BytesIO(content), as_attachment=True, download_name=default_name(record).name)
+
+    @routes.post("/due")
+    def due() -> View:
+        form = Form(request.json)
+        order = next((each for each in ORDERS if each == form.text("dates")), None)
+        listed = read_list(uploads.path(form.text("upload")), order) if form.text("upload") else None
+        with open_store() as store:
+            found = duties(listed.beacons if listed else None, store, today())
+        shown = [duty.to_dict(today(), DEFAULT_WITHIN_DAYS) for duty in found[: 5 * MOST_ROWS]]
+        return {"duties": shown, "total": len(found), "notes": listed.notes if listed else []}
+
+    @routes.route("/settings", methods=["GET", "POST"])
+    def settings() -> View:
+        if request.method == "POST":
+            form = Form(request.json)
+            changes = {key: form.text(key) or "" for key in form.sent}
+            if changes.get("logo"):
+                changes["logo"] = str(uploads.path(changes["logo"]))
+            change_settings(changes)
+        current = load_settings()
+        about = {"fingerprint": signer_description(current.certificate), "data_folder": str(home())}
+        return asdict(current) | about
+
+    return routes

@@ -1,0 +1,103 @@
+"""Routes for the job: what a code means, and a run from its start to its result."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+from flask import Blueprint, request
+
+from .. import jobs
+from ..bench.job import Details
+from ..bench.operator import Operator
+from ..bench.record import Record
+from ..evidence.pictures import PHOTO_SIDE, load_picture, require_room_for
+from ..evidence.settings import load_settings
+from ..files.home import home
+from ..files.text import read_lines, read_whole
+from ..message.errors import InputError
+from ..rules.authority import find_authority
+from ..rules.evaluate import check_rules
+from .job_form import MAX_FORM_BYTES, Form, remember
+from .runner import PageOperator, Runner
+from .uploads import Uploads
+from .views import View, checks_view, identity_view, record_view
+
+
+def printout_folder() -> Path:
+    """Whoever starts the page from an icon has no current folder to look in."""
+    if chosen := load_settings().report_folder:
+        return Path(chosen)
+    home().mkdir(mode=0o700, parents=True, exist_ok=True)
+    (home() / "printouts").mkdir(exist_ok=True)
+    return home() / "printouts"
+
+
+def job_routes(runner: Runner, uploads: Uploads) -> Blueprint:
+    routes = Blueprint("job", __name__)
+
+    @routes.post("/preview")
+    def preview() -> View:
+        form = Form(request.json)
+        assigned, options = form.assigned(), form.options()
+        details = Details(**{key: options[key] for key in options.keys() & {"kind", "position_source", "aircraft"}})
+        authority = find_authority(options.get("authority"), assigned.country)
+        checks = check_rules(assigned, authority, details.for_id(assigned).facts())
+        return {**identity_view(assigned), "authority": authority and authority.name, "checks": checks_view(checks)}
+
+    @routes.post("/run")
+    def start() -> View:
+        form = Form(request.json)
+        assigned, programmer, tester = form.assigned(), form.text("programmer"), form.tester(uploads)
+        photos = [uploads.path(each) for each in (form.text("photos") or "").split()]
+        options = {**form.options(), "tester": tester, "photos": photos, "report_folder": printout_folder()}
+
+        def job(operator: Operator) -> Record:
+            if programmer:
+                return jobs.program(assigned, programmer=programmer, operator=operator, **options)
+            return jobs.verify(assigned, operator=operator, **options)
+
+        plan = {"writes": bool(programmer), "assigned": identity_view(assigned), "photos": len(photos)}
+        run = runner.start(plan, job)
+        if not form.text("upload"):
+            remember({"programmer": programmer or "", "tester": tester})
+        return run.state()
+
+    @routes.get("/run")
+    def state() -> View:
+        return {"run": runner.current and runner.current.state()}
+
+    @routes.get("/run/<run_id>/result")
+    def result(run_id: str) -> View:
+        if not (record := runner.named(run_id).record):
+            raise InputError("That job has no result.")
+        return record_view(record)
+
+    @routes.post("/run/<run_id>/<any(answer, cancel, acknowledge, photo, export, dismiss):action>")
+    def act(run_id: str, action: str) -> View:
+        run, sent = runner.named(run_id), Form(request.json).sent
+        actions: dict[str, Any] = {
+            "answer": lambda: run.answer(sent.get("question"), sent.get("value")),
+            "cancel": run.cancel,
+            "acknowledge": run.acknowledge_alarm,
+            "photo": lambda: attach(run, uploads.path(sent.get("upload"))),
+            "export": lambda: answer_with(run, sent.get("question"), uploads.path(sent.get("upload"))),
+            "dismiss": lambda: runner.dismiss(run_id),
+        }
+        actions[action]()
+        return state()
+
+    return routes
+
+
+def attach(run: PageOperator, photo: Path) -> None:
+    require_room_for(run.plan["photos"] + len(run.photos) + 1)
+    load_picture(photo, PHOTO_SIDE)
+    if not run.state()["question"]:
+        raise InputError("A photograph can be attached only while the job waits for you.")
+    run.photos.append(photo)
+
+
+def answer_with(run: PageOperator, question_id: object, export: Path) -> None:
+    if (run.state()["question"] or {}).get("kind") != "ask":
+        raise InputError("The job is not asking for the tester's result now.")
+    run.answer(question_id, "\n".join(read_lines(io.BytesIO(read_whole(export, MAX_FORM_BYTES)), export.name)))

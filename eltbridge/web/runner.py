@@ -1,0 +1,168 @@
+"""Runs one job at a time on a thread. The page is its operator, and all that it shows is held here."""
+
+import contextlib
+import secrets
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ..bench.operator import Operator, Prompt
+from ..bench.record import Record
+from ..evidence.saving import EvidenceError
+from ..message.errors import EltbridgeError, InputError
+
+_ANSWER_TYPES = {"wait": (bool,), "confirm": (bool,), "attest": (bool, type(None)), "ask": (str,)}
+# A cancel never comes between a write and its read-back.
+_STEPS_OF_A_WRITE = ("readback",)
+
+
+class BusyError(EltbridgeError):
+    pass
+
+
+class PageOperator(Operator):
+    def __init__(self, plan: dict[str, Any]) -> None:
+        self.id, self.plan = secrets.token_hex(8), plan
+        self.record: Record | None = None
+        self.error: str | None = None
+        self.photos: list[Path] = []
+        self.ended = False
+        self._changed = threading.Condition()
+        self._steps: list[str] = []
+        self._told: list[Prompt] = []
+        self._alarms: list[Prompt] = []
+        self._question: dict[str, Any] | None = None
+        self._answer: Any = None
+        self._fraction: float | None = None
+        self._cancelled = False
+
+    def state(self) -> dict[str, Any]:
+        with self._changed:
+            return {
+                "id": self.id,
+                "plan": self.plan,
+                "steps": [*self._steps],
+                "told": [asdict(prompt) for prompt in self._told],
+                "alarm": asdict(self._alarms[0]) if self._alarms else None,
+                "question": self._question,
+                "progress": self._fraction,
+                "photos": [photo.name for photo in self.photos],
+                "cancelled": self._cancelled,
+                "ended": self.ended,
+                "error": self.error,
+                "record_id": self.record and self.record.id,
+            }
+
+    def answer(self, question_id: object, value: object) -> None:
+        """By the question's id, so that a double click cannot answer the next one."""
+        with self._changed:
+            if not self._question or self._question["id"] != question_id:
+                raise BusyError("That question has already been answered.")
+            if not isinstance(value, _ANSWER_TYPES[self._question["kind"]]):
+                raise InputError("That is no answer to this question.")
+            self._question, self._answer = None, value
+            self._changed.notify_all()
+
+    def cancel(self) -> None:
+        with self._changed:
+            self._cancelled, self._question = True, None
+            self._changed.notify_all()
+
+    def acknowledge_alarm(self) -> None:
+        with self._changed:
+            del self._alarms[:1]
+
+    def step(self, name: str) -> None:
+        if name not in _STEPS_OF_A_WRITE:
+            self.checkpoint()
+        self._steps.append(name)
+
+    def tell(self, prompt: Prompt) -> None:
+        self._told.append(prompt)
+
+    def alarm(self, prompt: Prompt) -> None:
+        self._alarms.append(prompt)
+
+    def wait(self, prompt: Prompt) -> None:
+        self._put("wait", prompt)
+
+    def confirm_write(self, prompt: Prompt) -> bool:
+        return bool(self._put("confirm", prompt))
+
+    def attest(self, prompt: Prompt) -> bool | None:
+        answer: bool | None = self._put("attest", prompt)
+        return answer
+
+    def ask(self, prompt: Prompt) -> str | None:
+        return self._put("ask", prompt).strip() or None
+
+    def progress(self, fraction: float) -> None:
+        self._fraction = round(fraction, 2)
+
+    def checkpoint(self) -> None:
+        if self._cancelled:
+            raise KeyboardInterrupt
+
+    def photos_taken(self) -> Sequence[Path]:
+        return self.photos
+
+    def _put(self, kind: str, prompt: Prompt) -> Any:
+        with self._changed:
+            self.checkpoint()
+            self._question = {"id": secrets.token_hex(8), "kind": kind, **asdict(prompt)}
+            self._changed.wait_for(lambda: self._question is None)
+            self.checkpoint()
+            return self._answer
+
+
+class Runner:
+    def __init__(self) -> None:
+        self.current: PageOperator | None = None
+        self._thread: threading.Thread | None = None
+        self._lock = threading.Lock()
+
+    def start(self, plan: dict[str, Any], job: Callable[[Operator], Record]) -> PageOperator:
+        with self._lock:
+            self._require_idle()
+            self.current = operator = PageOperator(plan)
+            self._thread = threading.Thread(target=_work, args=(operator, job), daemon=True)
+            self._thread.start()
+            return operator
+
+    def named(self, run_id: str) -> PageOperator:
+        if not self.current or self.current.id != run_id:
+            raise BusyError("That job has ended.")
+        return self.current
+
+    def dismiss(self, run_id: str) -> None:
+        with self._lock:
+            self.named(run_id)
+            self._require_idle()
+            self.current = None
+
+    def stop(self) -> None:
+        """Cancel any job, and wait until its Record is saved."""
+        if self.current and self._thread:
+            self.current.cancel()
+            while self._thread.is_alive():
+                with contextlib.suppress(KeyboardInterrupt):
+                    self._thread.join(0.2)
+
+    def _require_idle(self) -> None:
+        if self.current and not self.current.ended:
+            raise BusyError("A job is already running. Finish or cancel it first.")
+
+
+def _work(operator: PageOperator, job: Callable[[Operator], Record]) -> None:
+    try:
+        operator.record = job(operator)
+    except EvidenceError as error:
+        operator.record, operator.error = error.record, str(error)
+    except EltbridgeError as error:
+        operator.error = str(error)
+    except Exception as error:  # The page must never be left waiting.
+        operator.error = f"Unexpected fault: {error!r}. Run the job again, and report it if it recurs."
+    finally:
+        operator.ended = True

@@ -1,0 +1,40 @@
+// A file may be dropped anywhere: it goes to the drop zone that is on the screen.
+import { guarded, upload } from "./api.js";
+import { $ } from "./dom.js";
+
+const zones = new Map();
+
+export const isPicture = (file) => file.type.startsWith("image/");
+
+export function onFiles(zone, take) {
+  const input = $("input", zone);
+  zones.set(zone, guarded(take));
+  input.onchange = async () => {
+    if (input.files.length) await zones.get(zone)([...input.files]);
+    input.value = "";
+  };
+}
+
+// A SigMF recording is two files, which must lie side by side.
+export async function uploadRecording(files) {
+  const described = files.find((file) => file.name.endsWith(".sigmf-meta"));
+  if (files.length > (described ? 2 : 1)) throw new Error("Drop one recording or export at a time.");
+  const main = files.find((file) => file !== described) ?? described;
+  const id = await upload(main);
+  if (described && described !== main) await upload(described, id);
+  return { id, name: main.name };
+}
+
+function dragging(event, over) {
+  if (!event.dataTransfer.types.includes("Files")) return false;
+  event.preventDefault();
+  document.body.classList.toggle("dragging", over);
+  return true;
+}
+
+addEventListener("dragover", (event) => dragging(event, true));
+addEventListener("dragleave", (event) => dragging(event, false));
+addEventListener("drop", (event) => {
+  const shown = [...zones.keys()].find((zone) => zone.offsetParent);
+  if (dragging(event, false) && shown) zones.get(shown)([...event.dataTransfer.files]);
+});

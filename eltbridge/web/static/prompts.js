@@ -1,0 +1,85 @@
+// What the procedure says and asks.
+import { $, fill, h, withAttributes } from "./dom.js";
+import { button, rows } from "./parts.js";
+import { say } from "./words.js";
+
+function value(text) {
+  const [, code, meaning] = /^([0-9A-F]{5}(?: [0-9A-F]+)+) {2}(.*)$/.exec(text) ?? [];
+  if (code) return [h("code", code), say(meaning, "div")];
+  return /^[0-9A-FX, -]+$/.test(text) ? h("code", text) : say(text);
+}
+
+export const words = (prompt) => [
+  say(prompt.text, "p"),
+  prompt.rows.length > 0 && rows(prompt.rows.map(([label, text]) => [label, value(text)])),
+];
+
+function entry(answer) {
+  const box = withAttributes(h("textarea"), { dir: "ltr", rows: 3, spellcheck: "false" });
+  const send = button("Check it", () => box.value.trim() && answer(box.value), "primary");
+  box.onkeydown = (event) => {
+    if (event.key !== "Enter" || event.shiftKey) return;
+    event.preventDefault();
+    send.click();
+  };
+  return [
+    h("label.field", say("What the tester shows"), box),
+    h(
+      "p.actions",
+      send,
+      button("It shows nothing", () => answer("")),
+    ),
+  ];
+}
+
+const CONTROLS = {
+  wait: (answer) =>
+    h(
+      "p.actions",
+      button("Done, go on", () => answer(true), "primary"),
+    ),
+  confirm: (answer) =>
+    h(
+      "p.actions",
+      button("Write it", () => answer(true), "primary"),
+      button("Do not write", () => answer(false)),
+    ),
+  attest: (answer) =>
+    h(
+      "p.actions",
+      button("Yes", () => answer(true)),
+      button("No", () => answer(false)),
+      button("I did not listen", () => answer(null)),
+    ),
+  ask: entry,
+};
+
+export function showQuestion(question, answer) {
+  const box = $("#question");
+  box.hidden = !question;
+  fill(box, question && [words(question), CONTROLS[question.kind](answer)]);
+  // The card takes the focus, not its button: an Enter that is still held must not confirm a write.
+  if (question) ($("textarea", box) ?? box).focus();
+}
+
+export function showAlarm(alarm, acknowledge) {
+  const dialog = $("#alarm");
+  dialog.onclose = null;
+  dialog.close();
+  if (!alarm) return;
+  const source = /This one .*/.exec(alarm.text)?.[0];
+  fill(
+    dialog,
+    withAttributes(h("h2", "⚠", say("LIVE DISTRESS BURST")), { id: "alarm-title", tabindex: -1, autofocus: "" }),
+    say(source ?? "This is a real alert, not a self-test.", "p"),
+    h(
+      "ol",
+      say("Switch the ELT off now.", "li"),
+      say("Call the rescue centre, report a false alert and give this ID:", "li"),
+    ),
+    h("code", alarm.rows[0][1]),
+    button("The ELT is off and I have called", acknowledge),
+  );
+  dialog.showModal();
+  dialog.onclose = () => dialog.open || dialog.showModal(); // Escape must not wave it away.
+}

@@ -1,0 +1,147 @@
+// Follows the job that the program is running. All state is the program's, so a reload loses nothing.
+import { get, guarded, post, showTrouble, upload } from "./api.js";
+import { $, fill, h } from "./dom.js";
+import { isPicture, onFiles } from "./drop.js";
+import { clearJob, focusCode } from "./job.js";
+import { button, fileLine, identity, notice } from "./parts.js";
+import { showAlarm, showQuestion, words } from "./prompts.js";
+import { focusVerdict, result } from "./result.js";
+import { relabel, say } from "./words.js";
+
+const STEPS = [
+  ["connect", "Connect"],
+  ["rules", "Check the rules"],
+  ["read", "Read the old code", "writes"],
+  ["write", "Write the new code", "writes"],
+  ["readback", "Read it back", "writes"],
+  ["listen", "Hear the self-test"],
+  ["checks", "Check and sign"],
+];
+const NOTICES = ["unfinished", "trace_failed"];
+const POLL_MS = 300;
+const drawn = {};
+let run = null;
+let requests = 0;
+
+// Redrawing only what changed keeps the focus, and what is being typed.
+function onChange(part, value, draw) {
+  const key = JSON.stringify(value);
+  if (drawn[part] !== key) {
+    drawn[part] = key;
+    draw();
+  }
+}
+
+async function update(request) {
+  const mine = ++requests;
+  const state = await request;
+  if (mine === requests) show(state.run);
+}
+
+const act = (action, body) => update(post(`run/${run.id}/${action}`, body));
+
+function drawSteps() {
+  const current = run.steps.findLast((step) => STEPS.some(([name]) => name === step));
+  fill($("#run-code"), identity(run.plan.assigned));
+  fill(
+    $("#steps"),
+    STEPS.filter(([, , needs]) => !needs || run.plan[needs]).map(([name, label]) => {
+      const item = h("li", say(label));
+      if (name.startsWith("read") && run.steps.includes("cannot_read")) item.className = "impossible";
+      else if (name === current) item.setAttribute("aria-current", "step");
+      else if (run.steps.includes(name)) item.className = "done";
+      return item;
+    }),
+  );
+}
+
+function drawTold() {
+  const newestFirst = run.told.filter((prompt) => !["saved", "simulated"].includes(prompt.topic)).reverse();
+  const kind = (prompt, n) => (NOTICES.includes(prompt.topic) ? "notice.warn" : n || run.question ? "quiet" : "now");
+  fill(
+    $("#told"),
+    newestFirst.map((prompt, n) => h(`div.card.${kind(prompt, n)}`, words(prompt))),
+  );
+}
+
+async function drawResult() {
+  const { id, error, told, record_id } = run;
+  fill($("#result"));
+  if (!record_id) {
+    if (sessionStorage.run === id) showTrouble(error);
+    return;
+  }
+  const leave = (clear) => async () => {
+    await act("dismiss");
+    if (clear) clearJob();
+    focusCode();
+  };
+  const record = await get(`run/${id}/result`);
+  const notices = told
+    .filter((prompt) => NOTICES.includes(prompt.topic))
+    .map((prompt) => h("div.card.notice.warn", words(prompt)));
+  const actions = [button("Next ELT", leave(true)), button("Back to this job's form", leave(false))];
+  fill($("#result"), result(record, actions, [error && notice(error, "fail"), notices]));
+  focusVerdict($("#result"));
+}
+
+function show(state) {
+  run = state;
+  const running = Boolean(run) && !run.ended;
+  const finished = Boolean(run?.ended && run.record_id);
+  $("#job-form").hidden = running || finished;
+  $("#run").hidden = !running;
+  $("#result").hidden = !finished;
+  onChange("alarm", run?.alarm, () => showAlarm(run?.alarm, () => act("acknowledge")));
+  onChange("result", run?.ended && run.id, () => run?.ended && drawResult().catch(() => delete drawn.result));
+  const question = run?.question;
+  onChange("question", question?.id, () =>
+    showQuestion(question, (value) => act("answer", { question: question.id, value })),
+  );
+  if (!running) return;
+  onChange("steps", [run.id, run.steps], drawSteps);
+  onChange("told", [run.id, run.told, !question], drawTold);
+  onChange("photos", [run.id, run.photos], () =>
+    fill(
+      $("#run-photos ul"),
+      run.photos.map((name) => fileLine(name)),
+    ),
+  );
+  onChange("cancel", [run.id, run.cancelled], () =>
+    relabel($("#cancel"), run.cancelled ? "Stopping…" : "Cancel the job"),
+  );
+  $("#simulated").hidden = !run.told.some((prompt) => prompt.topic === "simulated");
+  $("#run-photos").hidden = !question;
+  $("#elsewhere").hidden = sessionStorage.run === run.id;
+  Object.assign($("#progress"), { hidden: run.progress === null, value: run.progress ?? 0 });
+}
+
+export async function start(request) {
+  const started = await post("run", request);
+  sessionStorage.run = started.id;
+  await update({ run: started });
+}
+
+async function takeFiles(files) {
+  for (const file of files) {
+    const question = run.question?.id;
+    await act(isPicture(file) ? "photo" : "export", { question, upload: await upload(file) });
+  }
+}
+
+async function poll() {
+  const offline = $("#offline");
+  try {
+    await update(get("run"));
+    offline.hidden = true;
+  } catch (error) {
+    if (offline.hidden) showTrouble(error.message, offline);
+  }
+  setTimeout(poll, POLL_MS);
+}
+
+export function follow() {
+  $("#cancel").onclick = guarded(() => act("cancel"));
+  onFiles($("#run-drop"), takeFiles);
+  return poll();
+}

@@ -1,0 +1,35 @@
+// The shop's settings.
+import { get, guarded, post, upload } from "./api.js";
+import { $, fill, h, valuesOf } from "./dom.js";
+import { onFiles } from "./drop.js";
+import { fileLine, rows } from "./parts.js";
+import { say } from "./words.js";
+
+const form = $("#settings-form");
+
+function showStation(settings) {
+  fill(
+    $("#logo"),
+    settings.logo && fileLine(settings.logo, async () => showStation(await post("settings", { logo: "" }))),
+  );
+  const about = [
+    ["Signing key", h("code", settings.fingerprint)],
+    ["Data folder", h("code", settings.data_folder)],
+  ];
+  fill($("#station"), [...rows(about).children]);
+}
+
+export async function enterSettings() {
+  const settings = await get("settings");
+  for (const name of Object.keys(valuesOf(form))) form.elements[name].value = settings[name];
+  fill($("#saved"));
+  showStation(settings);
+}
+
+form.oninput = () => fill($("#saved"));
+form.onsubmit = guarded(async (event) => {
+  event.preventDefault();
+  showStation(await post("settings", valuesOf(form)));
+  fill($("#saved"), say("Saved."));
+});
+onFiles($("#logo-drop"), async ([file]) => showStation(await post("settings", { logo: await upload(file) })));

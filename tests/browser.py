@@ -1,0 +1,87 @@
+"""The bench page in Chromium, for its tests."""
+
+import base64
+import contextlib
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from support import started
+
+expect.set_options(timeout=30_000)
+
+
+@contextlib.contextmanager
+def chromium():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not program:
+        if os.environ.get("ELTBRIDGE_REQUIRE_BROWSER"):
+            pytest.fail("Chromium is not installed")
+        pytest.skip("the page's tests need Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+class BenchPage:
+    """Acts by the words on the screen, as a user does."""
+
+    def __init__(self, page):
+        self.page = page
+
+    def press(self, words):
+        self.page.get_by_role("button", name=words, exact=True).first.click()
+
+    def enter(self, label, text):
+        self.page.get_by_label(label, exact=True).locator("visible=true").fill(text)
+
+    def tab(self, words):
+        self.page.get_by_role("link", name=words).click()
+
+    def device(self, role, name, extra=None):
+        self.page.locator(f"#{role} select").select_option(name)
+        if extra:
+            self.page.locator(f"#{role} input").fill(extra)
+
+    def begin(self, code, programmer="sim", extra=None):
+        self.enter("Paste the code that the authority assigned", code)
+        self.device("programmer", programmer, extra)
+        self.press("Code and verify the ELT")
+
+    def drop(self, name, content, kind=""):
+        files = self.page.evaluate_handle(
+            """([name, bytes, type]) => {
+                const files = new DataTransfer();
+                files.items.add(new File([Uint8Array.from(atob(bytes), (c) => c.charCodeAt(0))], name, { type }));
+                return files;
+            }""",
+            [name, base64.b64encode(content).decode(), kind],
+        )
+        self.page.dispatch_event("main", "drop", {"dataTransfer": files})
+
+    def sees(self, words, within="body"):
+        expect(self.page.locator(within).locator("visible=true")).to_contain_text(words, use_inner_text=True)
+
+    def verdict_is(self, word):
+        self.sees(word, ".verdict h2")
+
+    def pdf(self, words="Get the printout (PDF)"):
+        with self.page.expect_download() as download:
+            self.press(words)
+        return download.value.path()
+
+
+@contextlib.contextmanager
+def bench_page(browser, **context_options):
+    faults = []
+    with started("bench", "--no-browser") as server, browser.new_context(**context_options) as context:
+        page = context.new_page()
+        page.on("pageerror", faults.append)
+        page.on("console", lambda message: "Content Security" in message.text and faults.append(message.text))
+        page.goto(server.stdout.readline().strip())
+        expect(page.locator("[name=expect]")).to_be_focused()
+        yield BenchPage(page)
+        server.terminate()
+        server.wait()
+    assert not faults

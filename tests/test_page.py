@@ -1,0 +1,194 @@
+"""The bench page, in Chromium."""
+
+import io
+import re
+
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+import eltbridge
+from browser import bench_page, chromium
+from eltbridge.evidence.authenticity import examine
+from eltbridge.radio.modulate import Waveform, modulate
+from radio_stand_ins import as_cu8
+from support import BY_ADDRESS, BY_MARK, LONG_BURST, PAMPHLET, ROOT, SHORT_BURST, cli, json_lines, pdf_text, started
+
+SCRIPT = "<script>alert(1)</script>"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def bench(browser):
+    with bench_page(browser) as page:
+        yield page
+
+
+def stored():
+    return json_lines(cli("records", "list", "--json"))
+
+
+def test_the_pamphlets_three_examples_reach_a_pdf(bench):
+    ways = (
+        ("Address", {"Address in hex": "738542"}),
+        ("Mark", {"Registration mark, with its hyphen": "4x-niv"}),
+        ("Operator and serial", {"Operator's three letters": "AAL", "Serial, 1 to 4095": "3456"}),
+    )
+    bench.device("programmer", "sim")
+    for code, (way, values) in zip(PAMPHLET, ways, strict=True):
+        bench.page.locator(".segments").get_by_text(way, exact=True).click()
+        for label, value in values.items():
+            bench.enter(label, value)
+        bench.sees(" ".join(re.findall(".{5}", code)), "#meaning")
+        bench.press("Code and verify the ELT")
+        bench.press("Write it")
+        bench.verdict_is("PASS")
+        bench.sees("SIMULATION - NOT EVIDENCE")
+        found = examine(bench.pdf())
+        assert (found.problems, found.record.expected_id, found.record.verdict) == ([], code, "PASS")
+        bench.press("Next ELT")
+    bench.page.reload()
+    expect(bench.page.locator("#programmer select")).to_have_value("sim")
+
+
+def test_meaning_and_broken_rules_show_as_you_type(bench):
+    bench.enter("Paste the code that the authority assigned", "B58642B7638OEE1")
+    bench.sees("the letter O", "#meaning")
+    bench.enter("Paste the code that the authority assigned", PAMPHLET[2])
+    bench.page.get_by_label("Kind of ELT").select_option("fixed")
+    bench.sees("This code breaks a rule", "#meaning")
+
+
+def test_a_fail_shows_its_differing_field(bench):
+    bench.begin(BY_MARK, "sim", "fault=dongle_overwrite")
+    bench.press("Write it")
+    bench.verdict_is("FAIL")
+    differing = bench.page.locator(".bits .differs")
+    expect(differing).to_have_text([re.compile("registration.*4X-ABC.*Should be 4X-NIV")])
+    heard = int(eltbridge.encode(tail="4X-ABC").hex_id, 16)
+    expect(differing.locator("mark")).to_have_count((heard ^ int(BY_MARK, 16)).bit_count())
+
+
+def test_a_dropped_recording_is_decoded_and_verified(bench):
+    recording = as_cu8(0.3 * modulate(LONG_BURST, 48_000, Waveform(6000), 0.3, 0.3))
+    bench.drop("burst.cu8", recording)
+    bench.sees("rate=", "#file-holds")
+    bench.page.locator("#tester input").fill("rate=48000")
+    bench.enter("Paste the code that the authority assigned", BY_ADDRESS)
+    bench.sees("address 738542", "#file-holds")
+    bench.press("Verify the ELT")
+    bench.verdict_is("PASS")
+    bench.sees("Replay of a recording")
+    expect(bench.page.locator(".plots polyline")).to_have_count(3)
+    assert len("".join(bench.page.locator(".bits li > code").all_inner_texts())) == 144
+    bench.tab("Decoder")
+    bench.drop("export.txt", f"Message = {SHORT_BURST}".encode())
+    bench.sees("4X-NIV", "#decoded")
+
+
+def test_an_unplugged_device_and_a_reload(bench):
+    with started("simulate") as simulator:
+        bench.begin(BY_MARK, "link", simulator.stdout.readline().strip().removeprefix("link:"))
+        bench.sees("Write the new identity")
+        bench.page.reload()
+        bench.sees("serial 10001", "#question")
+    bench.press("Write it")
+    bench.verdict_is("INCOMPLETE")
+    bench.page.reload()
+    bench.sees("Do not return it to service")
+
+
+def test_the_commonest_job_by_keyboard_with_a_photograph(bench):
+    keys, photo = bench.page.keyboard, io.BytesIO()
+    keys.type(f"{BY_MARK}\n")
+    for prompt in ("Write the new identity", "Code the ELT with its maker's software"):
+        bench.sees(prompt, "#question")
+        keys.press("Tab")
+        keys.press("Enter")
+    bench.sees("type or paste", "#question")
+    expect(bench.page.locator("#steps .impossible")).to_have_count(2)
+    Image.new("RGB", (40, 30)).save(photo, "PNG")
+    bench.drop("screen.png", photo.getvalue(), "image/png")
+    bench.sees("screen.png", "#run-photos")
+    keys.type(f"{SHORT_BURST}\n")
+    bench.verdict_is("PASS")
+    assert "screen.png" in pdf_text(bench.pdf())
+
+
+def test_an_export_dropped_at_the_prompt_answers_it(bench):
+    bench.begin(BY_MARK, "guided")
+    bench.press("Write it")
+    bench.press("Done, go on")
+    bench.sees("type or paste", "#question")
+    bench.drop("export.txt", f"Message = {LONG_BURST}".encode("utf-16"))
+    bench.verdict_is("FAIL")
+
+
+def test_a_second_window_is_told_and_a_cancel_leaves_a_record(bench):
+    bench.begin(BY_MARK)
+    bench.sees("Write the new identity")
+    second = bench.page.context.new_page()
+    second.goto(bench.page.url)
+    expect(second.get_by_text("A job is already running")).to_be_visible()
+    bench.press("Cancel the job")
+    bench.verdict_is("INCOMPLETE")
+    bench.sees("the beacon is untouched")
+    assert [run["verdict"] for run in stored()] == ["INCOMPLETE"]
+
+
+def test_a_live_burst_takes_over_the_screen(bench):
+    bench.begin(BY_MARK, "sim", "fault=live_burst")
+    bench.press("Write it")
+    bench.sees("Switch the ELT off now", "#alarm")
+    bench.page.keyboard.press("Escape")
+    bench.page.reload()
+    bench.sees("simulated: nothing was transmitted", "#alarm")
+    bench.press("The ELT is off and I have called")
+    expect(bench.page.locator("#alarm")).to_be_hidden()
+    bench.sees("A live distress burst was heard")
+
+
+def test_script_in_a_name_is_text_everywhere(bench):
+    bench.tab("Settings")
+    bench.sees("Signing key")
+    bench.enter("Technician", SCRIPT)
+    bench.press("Save")
+    bench.sees("Saved.")
+    bench.tab("Job")
+    expect(bench.page.locator("#job-form [name=technician]")).to_have_value(SCRIPT)
+    bench.enter("ELT serial number", SCRIPT)
+    bench.begin(BY_MARK)
+    bench.press("Write it")
+    bench.sees(SCRIPT, "#result")
+    bench.tab("Records")
+    bench.sees(SCRIPT, "#records-found")
+    assert SCRIPT in pdf_text(bench.pdf("Print again"))
+    assert bench.page.locator("script").count() == 1
+    bench.enter("Search by mark, code, serial number or record", "4X-ABC")
+    bench.sees("No record matches")
+
+
+def test_due_dates_from_a_dropped_list(bench):
+    bench.tab("Due")
+    bench.sees("Nothing yet")
+    bench.drop("fleet.csv", (ROOT / "examples/fleet.csv").read_bytes())
+    expect(bench.page.locator("#due-found tbody tr")).to_have_count(9)
+
+
+def test_hebrew_on_a_tablet(browser):
+    with bench_page(browser, viewport={"width": 768, "height": 1024}) as bench:
+        bench.press("עברית")
+        assert bench.page.locator("body [data-t] > bdi[lang=en]").all_text_contents() == [], "these have no Hebrew"
+        for words in ("תרגול בסימולטור", "קידוד ואימות המשדר", "כתיבה"):
+            bench.press(words)
+        bench.verdict_is("עבר")
+        bench.page.reload()
+        bench.sees("שידור תקין אחד")
+        expect(bench.page.locator("html")).to_have_css("direction", "rtl")
+        expect(bench.page.locator("#result .identity code").first).to_have_css("direction", "ltr")
+        assert bench.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
