@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..bench.job import assigned_id
+from ..files.prose import keyword
 from ..files.tomlfile import Table, read_toml
 from ..message.address import given_address
 from ..message.encoder import option_name
@@ -136,7 +137,8 @@ def _listed(file: Table, key: str, most: int) -> list[Table]:
 
 
 def _texts(table: Table, keys: tuple[str, ...]) -> dict[str, str]:
-    return {key: table.text(key).upper() if key in ("registration", "designator") else table.text(key) for key in keys}
+    codes = ("registration", "designator")
+    return {key: keyword(table.text(key)).upper() if key in codes else table.text(key) for key in keys}
 
 
 def _address(aircraft: Table) -> str | None:
@@ -149,7 +151,9 @@ def _address(aircraft: Table) -> str | None:
 
 
 def _elt(table: Table, number: int) -> Elt:
-    kind, code = table.text("kind"), table.text("code")
+    kind, code, serial = table.text("kind"), table.text("code"), table.text("operator_serial")
+    if serial and not serial.isdecimal():
+        raise table.fault("operator_serial", "must be a whole number.")
     if kind and not kind_called(kind):
         raise table.fault("kind", 'must be "fixed" or "portable".')
     try:
@@ -163,7 +167,7 @@ def _elt(table: Table, number: int) -> Elt:
         serial_number=table.text("serial_number"),
         position_source=table.flag("position_source"),
         code=assigned,
-        operator_serial=table.optional("operator_serial", int),
+        operator_serial=int(serial) if serial else None,
         tac=table.text("tac"),
         dongle=table.flag("dongle"),
         replaces=table.text("replaces"),

@@ -121,7 +121,8 @@ class EltBench:
     def _job(self, job: Any, code: str, **options: Any) -> Record:
         rig = self._rig
         defaults = {"timeout": rig.options.bench_timeout, "report": self._folder / f"run-{len(self._properties)}.pdf"}
-        defaults["records_folder"] = home() / "hil"  # A test's codings are no part of the shop's history.
+        # A test's codings are no part of the shop's history, but a real beacon's old ID must outlive a crash.
+        defaults["records_folder"] = self._folder if all(d.simulated for d in rig.bench.roles.values()) else home() / "hil"
         record: Record = job(code, tester=rig.bench.tester, operator=rig.operator, **defaults | options)
         self._properties.append(("eltbridge_record", json.dumps(record.to_dict())))
         if record.stop and record.stop.kind == "interrupted":
