@@ -26,7 +26,7 @@ from .files.home import home
 from .fleet.job_file import load_job
 from .message.errors import InputError
 from .message.message import Message
-from .rules.authority import find_authority
+from .rules.catalogue import Catalogue
 
 
 def program(
@@ -76,7 +76,7 @@ def _run(
     tracer = Trace(Path(trace), overwrite) if trace else None
     seen = Observations(
         assigned,
-        find_authority(authority, assigned.country),
+        Catalogue().rulebook(authority, assigned.country),
         Details(**{"technician": settings.technician, **stated}).for_id(assigned),
         Bench(roles | {"self_test": self_test_by}, tracer),
     )

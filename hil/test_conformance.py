@@ -5,7 +5,11 @@ import pytest
 import eltbridge
 
 # The three codings of CAAI's pamphlet.
-CODES = {"address": "3586E70A84FFBFF", "mark": "B58642B7626B2F1", "operator": "B58CB8E29D80001"}
+IDENTITIES = {
+    "address": {"address": "738542"},
+    "mark": {"tail": "4X-NIV"},
+    "operator": {"operator": "AAL", "serial": 3456},
+}
 
 
 def known_id(bench):
@@ -22,9 +26,18 @@ def test_the_burst_carries_the_id_in_memory(elt_bench):
     assert record.check("frame_sync").status != "warn", "a self-test must not be a live burst"
 
 
-@pytest.mark.parametrize("code", CODES.values(), ids=CODES)
-def test_each_coding_is_written_and_heard(elt_bench, code):
-    record = elt_bench.program(code)
+def code_for(bench, **identity):
+    """A second-generation unit keeps the TAC and serial number that its factory gave it."""
+    held = eltbridge.decode(bench.first_id).to_dict() if bench.first_id else {}
+    if held.get("generation") == 2:
+        own = {"protocol": "sgb", "tac": held["tac"], "serial": held["serial"]}
+        identity = {**identity, "operator_serial": identity.get("serial"), **own}
+    return eltbridge.encode(**identity).hex_id
+
+
+@pytest.mark.parametrize("identity", IDENTITIES.values(), ids=IDENTITIES)
+def test_each_coding_is_written_and_heard(elt_bench, identity):
+    record = elt_bench.program(code_for(elt_bench, **identity))
     assert record.verdict == "PASS", record.headline
 
 
@@ -32,12 +45,11 @@ def test_every_address_bit_takes_both_values(elt_bench):
     """By read-back alone, which costs the battery no self-test."""
     elt_bench.read()
     for address in ("555555", "AAAAAA"):
-        code = eltbridge.encode(address=address).hex_id
-        elt_bench.write(code)
+        elt_bench.write(code := code_for(elt_bench, address=address))
         assert elt_bench.read() == code
 
 
 def test_a_wrong_id_fails(elt_bench):
-    other = next(code for code in CODES.values() if code != elt_bench.first_id)
+    other = code_for(elt_bench, tail="4X-WRNG")
     record = elt_bench.verify(other)
     assert (record.verdict, record.received_id) == ("FAIL", elt_bench.first_id or record.received_id), record.headline

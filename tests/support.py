@@ -17,7 +17,7 @@ from eltbridge.bench.job import Details, assigned_id
 from eltbridge.bench.observations import Observations
 from eltbridge.bench.registry import Bench
 from eltbridge.cli import main
-from eltbridge.rules.authority import find_authority
+from eltbridge.rules.catalogue import Catalogue
 from eltbridge_drivers.simulator.server import Server
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -109,7 +109,7 @@ def run(expect, tester, programmer=None, operator=None, timeout=1, authority=Non
     """The procedure alone, without the time that a printout takes."""
     assigned = assigned_id(expect)
     bench = Bench({"programmer": programmer, "tester": tester, **(roles or {})})
-    seen = Observations(assigned, find_authority(authority, assigned.country), Details(**stated), bench)
+    seen = Observations(assigned, Catalogue().rulebook(authority, assigned.country), Details(**stated), bench)
     return procedure.run(seen, operator or Operator(), timeout)
 
 

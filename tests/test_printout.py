@@ -7,7 +7,8 @@ from eltbridge import decode, encode
 from eltbridge.evidence.printout import render
 from eltbridge.evidence.sheet import SMALLEST_POINTS, Box, Sheet
 from eltbridge.evidence.words import HEBREW, check_title
-from eltbridge.rules.authority import authorities, everywhere
+from eltbridge.rules.catalogue import Catalogue
+from eltbridge.rules.evaluate import everywhere
 from support import BY_ADDRESS, BY_MARK, LONG_BURST, SHORT_BURST, flip, judge, live, run
 
 
@@ -37,7 +38,7 @@ def test_hebrew_is_for_israel():
 
 
 def test_israels_rules_have_hebrew_titles_and_conditions():
-    for rule in (*authorities()["il"].rules, *everywhere().rules):
+    for rule in (*Catalogue().authorities["il"].rules, *everywhere().rules):
         assert check_title(rule.id) in HEBREW
         assert not rule.condition or rule.condition in HEBREW
 

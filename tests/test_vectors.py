@@ -14,7 +14,7 @@ def rows(name):
         return [json.loads(line) for line in lines]
 
 
-@pytest.mark.parametrize("name", ["first-generation.jsonl", "bulk.jsonl.gz"])
+@pytest.mark.parametrize("name", ["first-generation.jsonl", "second-generation.jsonl", "bulk.jsonl.gz"])
 def test_every_expected_value_is_matched(name):
     wrong = []
     for row in rows(name):

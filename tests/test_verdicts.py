@@ -11,7 +11,7 @@ from eltbridge.bench import prompts
 from eltbridge.bench.record import verdict_of
 from eltbridge.message.bch import BCH1
 from eltbridge.message.encoder import burst_for_id
-from eltbridge.rules.authority import find_authority
+from eltbridge.rules.catalogue import Catalogue
 from eltbridge.rules.check import Check, Status
 from support import BY_ADDRESS, BY_MARK, LONG_BURST, SHORT_BURST, Heard, Script, flip, judge, live, run, status
 
@@ -127,7 +127,7 @@ def test_live_burst_is_announced_before_listening_ends():
     ],
 )
 def test_first_five_minutes_of_the_hour(when, inside):
-    prompt = prompts.test_transmission_rule(find_authority("il", 428), when)
+    prompt = prompts.test_transmission_rule(Catalogue().rulebook("il", 428), when)
     assert "3.2.9" in prompt.text
     assert ("NOT" not in prompt.rows[0][1]) == inside
 

@@ -8,10 +8,8 @@ from eltbridge.message.decoder import decode
 from eltbridge.message.encoder import burst_for_id
 from eltbridge.rules.check import Check, Status
 
-_INSTRUCTION = (
-    "Code the ELT with its maker's software, using these values. Leave the frame sync at normal: "
-    "an ELT coded with the test sync is ignored in an emergency."
-)
+_INSTRUCTION = "Code the ELT with its maker's software, using these values."
+_SYNC_WARNING = " Leave the frame sync at normal: an ELT coded with the test sync is ignored in an emergency."
 
 
 class Guided(Programmer):
@@ -29,7 +27,13 @@ class Guided(Programmer):
     def write_id(self, hex_id: str, operator: Operator) -> None:
         messages = whole_messages(hex_id)
         self._shown = list(messages.values())
-        operator.wait(Prompt("guided", _INSTRUCTION, (*coding_values(hex_id), *messages.items())))
+        operator.wait(
+            Prompt(
+                "guided",
+                _INSTRUCTION + (_SYNC_WARNING if messages else ""),
+                (*coding_values(hex_id), *messages.items()),
+            )
+        )
 
     def own_checks(self, heard: Sequence[Burst]) -> list[Check]:
         # A tester that measured the burst gives its time; a typed one has none.
@@ -67,6 +71,8 @@ def coding_values(hex_id: str) -> list[tuple[str, str]]:
 
 def whole_messages(hex_id: str) -> dict[str, str]:
     """With normal frame sync and no position. Which of them applies depends on the ELT."""
+    if decode(hex_id).generation == 2:  # Only its identity is ever programmed.
+        return {}
     plain = burst_for_id(hex_id, live=True)
     long = burst_for_id(hex_id, long=True, live=True, navigation="external")
     internal = burst_for_id(hex_id, long=True, live=True, navigation="internal")

@@ -31,6 +31,13 @@ STATUS_INTERVAL_S = 0.25
 _MOST_EVENTS_KEPT = 256
 
 
+def _burst(digits: str, time_s: float | None = None) -> Burst:
+    """A second-generation burst's first bit says which spreading code it came with."""
+    if len(digits) != 63:
+        return Burst(digits, end_known=True, time_s=time_s)
+    return Burst(digits, end_known=True, time_s=time_s, mode="self_test" if digits[0] >= "8" else "normal")
+
+
 class LinkDevice(PortDevice, Programmer, Tester, ABC):
     reply_wait_s = 0.3
 
@@ -69,7 +76,7 @@ class LinkDevice(PortDevice, Programmer, Tester, ABC):
     def take_pending(self) -> list[Burst]:
         count = self._status().burst_count
         self._next_burst = max(self._next_burst, count - BURSTS_KEPT)
-        return [Burst(self._take_next(), end_known=True) for _ in range(self._next_burst, count)]
+        return [_burst(self._take_next()) for _ in range(self._next_burst, count)]
 
     def bursts(self, window: Window) -> Iterator[Burst]:
         """Events only hurry things along. The count in STATUS is what makes sure that no burst is missed."""
@@ -79,7 +86,7 @@ class LinkDevice(PortDevice, Programmer, Tester, ABC):
             last_look = not window.is_open()
             status = self._status()
             while self._next_burst < status.burst_count:
-                yield Burst(self._take_next(), end_known=True, time_s=window.elapsed())
+                yield _burst(self._take_next(), window.elapsed())
             if last_look or (own_test and not status.testing):
                 return
             next_look = time.monotonic() + STATUS_INTERVAL_S

@@ -23,7 +23,8 @@ _ADVICE: dict[int, str] = {
     Refusal.NOT_STAGED: "it lost the staged ID, perhaps by restarting. Check its power and try again",
     Refusal.WRITE_FAILED: "the beacon did not take the write. Check the cable to the ELT and try again",
     Refusal.NO_SUCH_BURST: "a burst was lost before it could be read. Test again",
-    Refusal.ID_REFUSED: "this beacon cannot take that coding. Check which protocols the model supports",
+    Refusal.ID_REFUSED: "this beacon cannot take that coding. Check which protocols the model supports, "
+    "and that a second-generation code has this unit's TAC and serial number",
 }
 
 

@@ -17,6 +17,7 @@ from .simulator.peripherals import navigation_input
 from .simulator.wire import Responder, UnpluggedError
 
 _IDLE_S = 0.002
+_NO_WAVEFORM = "The receiver does not hear second-generation beacons. Leave rf=on out."
 
 
 class MemoryPort:
@@ -49,7 +50,7 @@ class SimulatedLink(LinkDevice, PositionFeed):
         example="sim",
         options={
             "fault": f"one of {', '.join(FAULTS)}",
-            "id": "the ID it starts with, instead of its US factory code",
+            "id": "the ID it starts with, instead of its US factory code; 23 digits make it second-generation",
             "rf": "on: each burst is modulated, given noise and demodulated, in memory",
             "cn0": "the signal's strength for rf=on, in dB-Hz; 75 by default",
             "long": "on: user protocols send the long (user-location) message",
@@ -67,10 +68,16 @@ class SimulatedLink(LinkDevice, PositionFeed):
         self._navigation_input = navigation_input(self.beacon)
         self._cn0 = spec.number("cn0", 75, 0, 120) if spec.switch("rf") else None
 
+    def check_can_write(self, hex_id: str) -> None:
+        if self._cn0 is not None and len(hex_id) > 15:
+            raise InputError(_NO_WAVEFORM)
+
     def bursts(self, window: Window) -> Iterator[Burst]:
         for burst in super().bursts(window):
             if self._cn0 is None:
                 yield burst
+            elif burst.mode:
+                raise InputError(_NO_WAVEFORM)
             else:
                 from .simulator.air import through_the_air  # numpy is slow to import.
 

@@ -40,6 +40,8 @@ class Strapped(Programmer, ABC):
 
     def check_can_write(self, hex_id: str) -> None:
         assigned = decode(hex_id)
+        if assigned.generation == 2:
+            raise InputError("No document describes straps for a second-generation ELT. Use --programmer guided.")
         if "aircraft_address" not in assigned.values:
             raise InputError(
                 f"Straps can set only an aircraft address, and {hex_id} holds none ({assigned.identity}). "

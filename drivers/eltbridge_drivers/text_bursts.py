@@ -7,19 +7,19 @@ from eltbridge.bench.devices import Burst
 from eltbridge.files.hexlines import find_codes
 from eltbridge.message.errors import InputError
 
-NO_CODE_ADVICE = "Give the tester's whole hex message (22 to 36 digits), or its 15-hex ID if it shows no more."
-_OUR_OWN = re.compile(r'"(hex_id|bch1_ok)":|NOT EVIDENCE|^Meaning +an? .*beacon|repair proves nothing')
+NO_CODE_ADVICE = "Give the tester's whole hex message (22 to 36 digits, or 63), or its ID if it shows no more."
+_OUR_OWN = re.compile(r'"(hex_id|bch1?_ok)":|NOT EVIDENCE|^Meaning +an? .*beacon|repair proves nothing')
 
 
 def bursts_in(lines: Iterable[str], source: str) -> Iterator[Burst]:
     """One malformed code refuses the whole text: it may be the burst that was wrong."""
-    last_burst_id = None
+    last_burst_id = ""
     for found in find_codes(_not_our_own(lines, source)):
         if found.message is None:
             raise InputError(f"{source}, line {found.line_number}: {found.error}")
         if found.message.codes:
             last_burst_id = found.message.hex_id
-        elif found.message.hex_id == last_burst_id:
+        elif last_burst_id.startswith(found.message.hex_id):
             continue  # Decoders print the ID of the burst that they have just shown.
         yield Burst(found.message.hex)
 

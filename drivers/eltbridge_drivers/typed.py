@@ -13,7 +13,7 @@ from .text_bursts import NO_CODE_ADVICE, bursts_in
 _QUESTION = Prompt(
     "enter_hex",
     "Arm your tester and run the ELT's self-test. Then type or paste what the tester shows: "
-    "the whole hex message if it has one, else the 15-hex ID.",
+    "the whole hex message if it has one, else the ID.",
 )
 
 

@@ -22,6 +22,8 @@ def check_readback(expected_id: str, readback_id: str | None, why_not: str) -> C
         return Check("readback", Status.NOT_MEASURED, why_not)
     if readback_id == expected_id:
         return Check("readback", Status.PASS, "The beacon's memory reads back as the assigned ID.")
+    if len(readback_id) == 15 and expected_id.startswith(readback_id):
+        return Check("readback", Status.NOT_MEASURED, "The programmer reads only the first 15 of the ID's 23 digits.")
     if not readback_id:
         return Check("readback", Status.FAIL, "The beacon's memory is empty after the write.")
     reasons = explain_mismatch(expected_id, readback_id) or "its position bits are not the default"
@@ -45,7 +47,7 @@ def _why_no_proof(expected_id: str, heard: Sequence[Graded], silence_advice: str
     if not heard:
         return f"No burst found. {silence_advice}"
     right = [each for each in heard if each.names_a_beacon and each.message.hex_id == expected_id]
-    if any(each.message.frame_sync == "invalid" for each in right):
+    if any(each.mode == "invalid" for each in right):
         return "The ID matches, but satellites would ignore a burst with this frame sync. Test again."
     if any(each.ending is Ending.DOUBTFUL for each in right):
         return (
@@ -54,6 +56,8 @@ def _why_no_proof(expected_id: str, heard: Sequence[Graded], silence_advice: str
         )
     if right and all(each.bare for each in right):
         return "ID matches; this tester does not show the burst, so its BCH fields could not be checked."
+    if any(each.cut_short for each in heard):
+        return "The first 15 digits match, but they leave the aircraft out. Give the 63-hex message, or all 23 digits."
     return "No clean burst carries the assigned ID."
 
 
@@ -86,14 +90,15 @@ def _bch1(heard: Sequence[Graded]) -> Check:
     damaged = [message for message in bursts if message.id_damaged]
     if not bursts:
         return Check("bch1", Status.NOT_MEASURED, "No burst with a BCH-1 field was heard.")
+    name = bursts[0].codes[0].name
     if not damaged:
-        return Check("bch1", Status.PASS, "BCH-1 as received equals BCH-1 as computed.")
+        return Check("bch1", Status.PASS, f"{name} as received equals {name} as computed.")
     if len(damaged) < len(bursts):
-        detail = f"{len(damaged)} of {counted(len(bursts))} had a BCH-1 error and were set aside. {_BOTH_CAUSES}"
+        detail = f"{len(damaged)} of {counted(len(bursts))} had a {name} error and were set aside. {_BOTH_CAUSES}"
         return Check("bch1", Status.WARN, detail)
     repair = next((message.values["corrected"] for message in damaged if "corrected" in message.values), None)
     offer = f" A repair would give {repair['hex_id']}, which proves nothing." if repair else ""
-    return Check("bch1", Status.FAIL, f"BCH-1 is wrong in every burst. {_BOTH_CAUSES}{offer}")
+    return Check("bch1", Status.FAIL, f"{name} is wrong in every burst. {_BOTH_CAUSES}{offer}")
 
 
 _BCH2_FAULTS = {
@@ -103,6 +108,7 @@ _BCH2_FAULTS = {
 _BCH2_ABSENT = {
     Ending.LAWFUL_CUT: "The self-test stopped at bit 112, as C/S T.001 4.5.4 allows, so it has no BCH-2.",
     Ending.STATED_CUT: "The technician states that this model stops at bit 112; later bits were taken as noise.",
+    Ending.ONE_CODE: "A second-generation message has only one BCH field.",
     Ending.SHORT: "A short message has no BCH-2.",
     Ending.DOUBTFUL: "Bits 113 to 144 fail BCH-2, but this tester cannot tell whether the beacon sent them.",
 }
@@ -126,11 +132,17 @@ def _bch2(heard: Sequence[Graded]) -> Check:
 
 def check_frame_sync(heard: Sequence[Graded], all_heard: Sequence[Graded]) -> Check:
     """A live burst is an alert even if it came too early to be evidence."""
-    syncs = {each.message.frame_sync for each in heard}
-    if any(each.message.frame_sync == "normal" for each in all_heard):
-        return Check("frame_sync", Status.WARN, f"{LIVE_BURST} (normal frame sync). {LIVE_BURST_ADVICE}")
+    syncs = {each.mode for each in heard}
+    if any(each.mode == "normal" for each in all_heard):
+        return Check("frame_sync", Status.WARN, f"{LIVE_BURST} (not a self-test). {LIVE_BURST_ADVICE}")
     if "invalid" in syncs:
         return Check("frame_sync", Status.WARN, "A burst had an invalid frame sync, and proves nothing.")
+    if heard and all(each.message.generation == 2 for each in heard):
+        if syncs == {"self_test"}:
+            return Check("frame_sync", Status.PASS, "The tester reports the self-test spreading code: not an alert.")
+        return Check(
+            "frame_sync", Status.NOT_MEASURED, "A second-generation message does not show if it was a self-test."
+        )
     if "self_test" in syncs:
         return Check("frame_sync", Status.PASS, "Self-test frame sync: not a distress alert.")
     return Check("frame_sync", Status.NOT_MEASURED, "No sync bits were shown.")

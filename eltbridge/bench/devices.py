@@ -34,6 +34,7 @@ class Burst:
 
     `end_known` is true only if the tester saw where the burst stopped, so that no digit is filler.
     The fields after `time_s` are for testers that measure the signal; docs/radio.md lists their keys.
+    `mode` is for a second-generation burst, whose bits do not show whether it was a self-test.
     """
 
     hex: str
@@ -45,6 +46,7 @@ class Burst:
     level_dbfs: float | None = None
     plots: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     notes: Sequence[str] = field(default_factory=list)
+    mode: Literal["normal", "self_test"] | None = None
 
 
 class Window:

@@ -12,6 +12,7 @@ from .devices import Burst
 class Ending(Enum):
     """The state of bits 107 onward."""
 
+    ONE_CODE = auto()
     SHORT = auto()
     INTACT = auto()
     LAWFUL_CUT = auto()
@@ -21,7 +22,7 @@ class Ending(Enum):
     DAMAGED = auto()
 
 
-_SOUND_ENDINGS = (Ending.SHORT, Ending.INTACT, Ending.LAWFUL_CUT, Ending.STATED_CUT)
+_SOUND_ENDINGS = (Ending.ONE_CODE, Ending.SHORT, Ending.INTACT, Ending.LAWFUL_CUT, Ending.STATED_CUT)
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,12 @@ class Graded:
     burst: Burst
     message: Message
     ending: Ending | None
+    cut_short: bool = False  # The first 15 digits of the assigned ID: neither a match nor a mismatch.
+
+    @property
+    def mode(self) -> str | None:
+        """normal, self_test or invalid; None where the tester does not show it."""
+        return self.message.frame_sync or self.burst.mode
 
     @property
     def bare(self) -> bool:
@@ -39,11 +46,11 @@ class Graded:
     @property
     def names_a_beacon(self) -> bool:
         """Whether the ID in it counts against the assigned one."""
-        return not self.message.id_damaged
+        return not (self.message.id_damaged or self.cut_short)
 
     @property
     def clean(self) -> bool:
-        return self.ending in _SOUND_ENDINGS and self.message.frame_sync != "invalid"
+        return self.ending in _SOUND_ENDINGS and self.mode != "invalid"
 
     @property
     def trusted(self) -> Message:
@@ -53,15 +60,17 @@ class Graded:
         return self.message
 
 
-def grade(burst: Burst, short_self_test: bool = False) -> Graded:
+def grade(burst: Burst, short_self_test: bool = False, expected_id: str = "") -> Graded:
     message = decode(burst.hex)
     if not message.codes or message.id_damaged:
-        return Graded(burst, message, None)
+        return Graded(burst, message, None, message.shortened and expected_id.startswith(message.hex_id))
     return Graded(burst, message, _ending(burst, message, short_self_test))
 
 
 def _ending(burst: Burst, message: Message, short_self_test: bool) -> Ending:
     values = message.values
+    if message.generation == 2:
+        return Ending.ONE_CODE
     if values["format"] == "short":
         return Ending.SHORT
     if values.get("bch2_ok"):

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
+from ..message.address import parse_address
 from ..message.decoder import decode
 from ..message.encoder import encode, identity_values, option_name
 from ..message.errors import InputError
@@ -35,10 +36,13 @@ class Details:
     position: Position | None = None
     owner: str = ""
     replaces: str = ""
+    address: str = ""
 
     def __post_init__(self) -> None:
         if self.position is not None:
             object.__setattr__(self, "position", parse_position(self.position))
+        if self.address:
+            object.__setattr__(self, "address", parse_address(self.address))
         if self.kind not in (None, *KINDS):
             raise InputError(f"The kind of ELT must be fixed or portable, not {self.kind!r}.")
         for each in fields(self):
@@ -49,13 +53,20 @@ class Details:
                 object.__setattr__(self, each.name, value.encode(errors="replace").decode())
 
     def facts(self) -> dict[str, Any]:
-        return {"kind": self.kind, "position_source": self.position_source}
+        return {
+            "kind": self.kind,
+            "position_source": self.position_source,
+            "aircraft": self.aircraft,
+            "address": self.address,
+        }
 
     def for_id(self, assigned: Message) -> "Details":
         """These details with the aircraft's mark, which the ID may hold and must not contradict."""
         stated, coded = plain_text(self.aircraft), assigned.values.get("registration", "")
         if stated and coded and comparable(stated) != comparable(coded):
             raise InputError(f"The code {assigned.hex_id} is for {coded}, not for {quoted(stated)}. Check both.")
+        if self.address and assigned.values.get("aircraft_address", self.address) != self.address:
+            raise InputError(f"The code {assigned.hex_id} does not hold the address {self.address}. Check both.")
         return replace(self, aircraft=stated or coded)
 
 
@@ -74,8 +85,10 @@ def assigned_id(expect: str | Message | None, identity: Mapping[str, Any] | None
         return decode(encode(**identity).hex_id)
     given = decode(expect) if isinstance(expect, str) else expect
     if given.id_damaged or given.values.get("bch2_ok") is False:
-        raise InputError(f"The message {given.hex} has a BCH error, so it was miscopied. Give the 15-hex ID.")
-    assigned = decode(given.hex_id) if given.codes else given
+        raise InputError(f"The message {given.hex} has a BCH error, so it was miscopied. Give the ID alone.")
+    assigned = given if len(given.hex) == len(given.hex_id) and given.generation == 1 else decode(given.hex_id)
+    if assigned.shortened:
+        raise InputError(f"{assigned.hex_id} is only the start of a second-generation ID. Give all 23 digits.")
     protocol = identity.pop("protocol", assigned.protocol)
     for key, value in {"protocol": protocol, **identity_values(**identity)}.items():
         _require_agreement(assigned, key, value)

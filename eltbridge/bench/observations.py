@@ -9,10 +9,11 @@ from enum import Enum, auto
 from ..message.message import Message
 from ..rules.authority import Authority
 from ..rules.check import Check
-from ..rules.evaluate import check_rules
+from ..rules.evaluate import Rulebook
 from ..version import __version__
 from .checks import check_bursts, check_frame_sync, check_homer, check_proof, check_readback
-from .grading import Graded
+from .devices import Burst
+from .grading import Graded, grade
 from .history import REGISTER_NEW_CODE, Sighting, check_duplicate, replaced_unit
 from .job import Details
 from .position_check import check_position
@@ -37,7 +38,7 @@ def now() -> datetime:
 @dataclass
 class Observations:
     assigned: Message
-    authority: Authority | None
+    rules: Rulebook
     details: Details
     bench: Bench
     started_at: datetime = field(default_factory=now)
@@ -55,10 +56,17 @@ class Observations:
     remarks: Sequence[str] = ()
     keep: Callable[[Record], None] | None = None
 
+    def grade(self, burst: Burst) -> Graded:
+        return grade(burst, self.details.short_self_test, self.assigned.hex_id)
+
     def journal(self) -> None:
         """Hand over the Record that should stand if the process dies now."""
         if self.keep:
             self.keep(replace(self, stop=_UNFINISHED).record())
+
+    @property
+    def authority(self) -> Authority | None:
+        return self.rules.authority
 
     @property
     def record_id(self) -> str:
@@ -81,7 +89,7 @@ class Observations:
 
     def rule_checks(self) -> list[Check]:
         right = [each.trusted for each in self.proving]
-        return check_rules(self.assigned, self.authority, self.details.facts(), right)
+        return self.rules.check(self.assigned, self.details.facts(), right)
 
     def record(self) -> Record:
         shown = self._most_telling()

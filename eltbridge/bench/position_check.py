@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 
 from ..message.message import Message
-from ..message.position import EARTH_RADIUS_M, Coarse, Offset, Position
+from ..message.position import EARTH_RADIUS_M, Coarse, Fine, Offset, Position
 from ..rules.check import Check, Status, worst
 from .grading import Graded
 
 # C/S T.001 4.5.5
 ACCURACY_M, USER_LOCATION_ACCURACY_M = 500, 5250
+SECOND_ACCURACY_M = 30.0
 
 
 def check_position(true_position: Position | None, heard: Sequence[Graded]) -> Check:
@@ -17,27 +18,29 @@ def check_position(true_position: Position | None, heard: Sequence[Graded]) -> C
         return _result(Status.NOT_MEASURED, "Not tested: no --position was given.")
     if not heard:
         return _result(Status.NOT_MEASURED, "No clean burst was heard.")
-    return worst(_compare(true_position, each.trusted) for each in heard)
+    return worst(_compare(true_position, each.trusted, each.mode) for each in heard)
 
 
 def _result(status: Status, detail: str) -> Check:
     return Check("position", status, detail)
 
 
-def _compare(true_position: Position, message: Message) -> Check:
-    fields = [field for field in message.fields if isinstance(field, Coarse | Offset)]
+def _compare(true_position: Position, message: Message, mode: str | None) -> Check:
+    fields = [field for field in message.fields if isinstance(field, Coarse | Offset | Fine)]
     if not all(field.is_regular(field.raw(message.frame)) for field in fields):
         return _result(Status.FAIL, "The burst's position bits are out of range.")
     if message.position is None:
         if not fields:
             why = "stopped before its position" if message.values.get("stops_at_112") else "has no place for one"
             return _result(Status.NOT_MEASURED, f"No position to check: this message {why}.")
-        if message.frame_sync == "normal":
+        if mode == "normal":
             return _result(Status.WARN, "A live burst carried no position. Check the ELT's position source.")
-        why = "which C/S T.001 4.5.4 prescribes for an ordinary self-test. A GNSS self-test may send the real one"
+        why = "which the standard prescribes for an ordinary self-test. A GNSS self-test may send the real one"
         return _result(Status.NOT_MEASURED, f"The burst carries the default position, {why}.")
 
-    if "coarse_lat" in message.values:
+    if message.generation == 2:
+        limit, basis = SECOND_ACCURACY_M, "C/S T.018 4.5.5.2"
+    elif "coarse_lat" in message.values:
         step = next(field.step_arcsec for field in fields if isinstance(field, Coarse))
         limit, basis = math.radians(step / 3600) * EARTH_RADIUS_M, "the step of a coarse position"
     else:

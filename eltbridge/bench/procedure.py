@@ -1,6 +1,6 @@
 """The job, in order: rules, write, read back, burst, checks. It has no branch for any device."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 
@@ -93,7 +93,7 @@ def _listen(seen: Observations, operator: Operator, timeout: float) -> None:
     bench = seen.bench
     announce_test(bench, seen.authority, operator)
     if bench.programmer:
-        seen.heard_earlier = list(_graded(bench, bench.tester.take_pending(), operator))
+        seen.heard_earlier = list(_alarming(bench, map(seen.grade, bench.tester.take_pending()), operator))
     with ExitStack() as alongside:
         if bench.position_feed and seen.details.position:
             alongside.enter_context(feeding(bench.position_feed, seen.details.position, operator))
@@ -109,7 +109,7 @@ def _listen(seen: Observations, operator: Operator, timeout: float) -> None:
 
 
 def _one_try(seen: Observations, window: Window) -> None:
-    for heard in hear(seen.bench, window, seen.details.short_self_test):
+    for heard in hear(seen.bench, window, seen.grade):
         if heard.clean and not any(earlier.clean for earlier in seen.heard):
             window.close_in(LINGER_S)
         seen.heard.append(heard)
@@ -119,7 +119,7 @@ def _one_try(seen: Observations, window: Window) -> None:
 
 def _settles(heard: Graded, expected_id: str) -> bool:
     wrong = heard.names_a_beacon and heard.message.hex_id != expected_id
-    return wrong or heard.clean or heard.bare or heard.message.frame_sync == "normal"
+    return wrong or heard.clean or heard.bare or heard.mode == "normal"
 
 
 def announce_test(bench: Bench, authority: Authority | None, operator: Operator) -> None:
@@ -145,18 +145,15 @@ def begin_test(bench: Bench, operator: Operator, timeout: float, attempt: int = 
     return Window(timeout, operator)
 
 
-def hear(bench: Bench, window: Window, short_self_test: bool = False) -> Iterator[Graded]:
-    return _graded(bench, bench.tester.bursts(bench.tester.watch(window)), window.operator, short_self_test)
+def hear(bench: Bench, window: Window, grader: Callable[[Burst], Graded] = grade) -> Iterator[Graded]:
+    return _alarming(bench, map(grader, bench.tester.bursts(bench.tester.watch(window))), window.operator)
 
 
-def _graded(
-    bench: Bench, bursts: Iterable[Burst], operator: Operator, short_self_test: bool = False
-) -> Iterator[Graded]:
-    """Grade each burst, and raise the alarm at each beacon's first live one."""
+def _alarming(bench: Bench, bursts: Iterable[Graded], operator: Operator) -> Iterator[Graded]:
+    """Pass the bursts on, and raise the alarm at each beacon's first live one."""
     alarmed = set()
-    for burst in bursts:
-        heard = grade(burst, short_self_test)
-        if heard.message.frame_sync == "normal" and heard.message.hex_id not in alarmed:
+    for heard in bursts:
+        if heard.mode == "normal" and heard.message.hex_id not in alarmed:
             alarmed.add(heard.message.hex_id)
             operator.alarm(prompts.live_burst(heard.message, bench.tester, bench.simulated))
         yield heard

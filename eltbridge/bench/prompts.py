@@ -5,7 +5,8 @@ from datetime import UTC, datetime
 from ..message.decoder import decode
 from ..message.hextext import grouped
 from ..message.message import Message
-from ..rules.authority import Authority, everywhere
+from ..rules.authority import Authority
+from ..rules.evaluate import everywhere
 from .checks import LIVE_BURST_ADVICE
 from .devices import Device
 from .operator import Prompt

@@ -68,6 +68,8 @@ def _show_burst(bench: Bench, heard: Graded, as_json: bool, said: set[str]) -> N
     when = "" if heard.burst.time_s is None else f" at {heard.burst.time_s:.3f} s"
     show(". ".join(filter(None, (f"Burst{when}", *marks))), bold=True)
     show_message(heard.message, table=False)
+    if heard.burst.mode:
+        show_line("Mode", "LIVE DISTRESS" if heard.mode == "normal" else "self-test")
     for line in describe_measurements(heard.burst):
         show_line("Measured", line)
     for note in heard.burst.notes:
@@ -81,6 +83,7 @@ def _as_json(bench: Bench, heard: Graded) -> dict[str, Any]:
         **values,
         "message": payload(heard.message),
         "corrected_bits": len(values.get("corrected", {}).get("flipped_bits", ())),
+        "mode": heard.mode,
         "time_s": heard.burst.time_s,
         "measurements": dict(heard.burst.measurements),
         "uncertainties": dict(heard.burst.uncertainties),

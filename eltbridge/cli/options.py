@@ -10,7 +10,7 @@ from ..message.encoder import ENCODABLE, HOMERS
 F = TypeVar("F", bound=Callable[..., Any])
 IDENTITY_KEYS = (
     "address", "address_octal", "tail", "operator", "serial", "country", "protocol", "tac", "elt_number", "homer",
-    "national_use", "national_use_serial", "data",
+    "national_use", "national_use_serial", "data", "operator_serial",
 )  # fmt: skip
 
 
@@ -33,6 +33,7 @@ identity_options = together(
     click.option("--tail", metavar="MARK", help="The registration mark, with its hyphen."),
     click.option("--operator", metavar="AAA", help="The operator's three-letter designator."),
     click.option("--serial", type=int, metavar="N", help="The serial number in the ID."),
+    click.option("--operator-serial", type=int, metavar="N", help="With --protocol sgb: the operator's own number."),
     click.option("--country", type=int, metavar="N", help="The country code.  [default: 428]"),
     click.option("--protocol", metavar="NAME", help=f"One of: {', '.join(ENCODABLE)}."),
     click.option("--tac", type=int, metavar="N", help="The type approval certificate number."),

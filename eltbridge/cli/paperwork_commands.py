@@ -7,8 +7,9 @@ import click
 from ..files.writing import save_as
 from ..fleet.job_file import load_job
 from ..fleet.proposal import propose
+from ..message.encoder import DEFAULT_COUNTRY
 from ..message.errors import InputError
-from ..rules.authority import authorities
+from ..rules.catalogue import Catalogue
 from .options import overwrite_option, together
 from .output import json_option, say, show, show_json
 
@@ -29,7 +30,7 @@ def form(path: Path, output: Path, overwrite: bool, as_json: bool) -> None:
     job = load_job(path)
     if not job.aircraft["registration"].startswith("4X-"):
         raise InputError(f"{path}: this form is CAAI's, so aircraft.registration must start with 4X and a hyphen.")
-    proposals = propose(job, authorities()["il"])
+    proposals = propose(job, Catalogue().rulebook("il", DEFAULT_COUNTRY))
     save_as(output, ".pdf", render_application(job, proposals), overwrite)
     for elt, (code, remark) in zip(job.elts, proposals, strict=True):
         if as_json:

@@ -91,7 +91,7 @@ def _check_record(reader: PdfFileReader, found: Examination) -> None:
 
 def disagreements(record: Record) -> list[str]:
     """Each check that the Record passes and that its own bursts, graded again, do not."""
-    heard = [grade(burst, record.details.short_self_test) for burst in record.bursts]
+    heard = [grade(burst, record.details.short_self_test, record.expected_id) for burst in record.bursts]
     again = [*check_bursts(record.expected_id, heard, None), check_proof(record.expected_id, heard, "", "")]
     problems = []
     for check in again:

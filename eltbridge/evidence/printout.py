@@ -158,10 +158,10 @@ def _message(sheet: Sheet, record: Record, shown: Message | None, top: float) ->
     title = "Decoded message" if shown else "Assigned ID, decoded (nothing was received)"
     y = sheet.heading(top, title, w=table_width)
     if shown and shown.id_damaged:
-        sheet.text(Box(LEFT, y, table_width, 3.6), "BCH-1 is wrong: these values cannot be trusted.", 7.5, bold=True)
+        sheet.text(Box(LEFT, y, table_width, 3.6), "The BCH is wrong: these values cannot be trusted.", 7.5, bold=True)
         y += 3.6
     rows = (_trusted(record, shown) if shown else decode(record.expected_id)).rows()
-    step = min(3.5, 56 / len(rows))
+    step = min(3.5, max(2.55, 56 / len(rows)))
     for row in rows:
         span, label, bits, meaning = Box(LEFT, y, table_width, step).columns(11, 31, 52)
         sheet.text(span, row.span, 6.8)
@@ -187,12 +187,13 @@ def _burst(sheet: Sheet, record: Record, shown: Message | None, column: Box) -> 
         return Box(column.x, y - height, column.w, height)
 
     if not shown or not shown.codes:
-        sheet.text(next_box(7), "This tester showed only the ID." if shown else "None that counts as evidence.", 7.5)
+        sheet.text(next_box(7), "This tester showed no BCH field." if shown else "None that counts as evidence.", 7.5)
         return y
     sheet.text(next_box(7.5 if len(shown.hex) <= 36 else 11), grouped(shown.hex), 9, bold=True, mono=True)
-    sync = {"self_test": "self-test", "normal": "LIVE", "invalid": "invalid"}.get(shown.frame_sync or "", "not shown")
+    mode = grade(record.bursts[record.shown_burst or 0]).mode
+    sync = {"self_test": "self-test", "normal": "LIVE", "invalid": "invalid"}.get(mode or "", "not shown")
     number = (record.shown_burst or 0) + 1
-    sheet.text(next_box(3.6), f"Burst {number} of {len(record.bursts)}; frame sync: {sync}", 7)
+    sheet.text(next_box(3.6), f"Burst {number} of {len(record.bursts)}; mode: {sync}", 7)
     if shown.position:
         sheet.text(next_box(3.6), f"Position {shown.position}", 7)
     for result in _trusted(record, shown).bch_results():

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from typing import Any
 
 from ..message.decoder import decode
 from ..message.hextext import comparable
-from ..rules.authority import find_authority
+from ..rules.catalogue import Catalogue
 from ..rules.check import Status
-from ..rules.evaluate import check_rules
 from .agreement import disagreements
 from .beacon_list import Beacon
 
@@ -33,7 +33,7 @@ _CLASHES: tuple[tuple[str, Key, Key], ...] = (
 
 def audit(beacons: Sequence[Beacon], authority_code: str | None = None) -> Iterator[dict[str, Any]]:
     """A line for each beacon. `warnings` are rules that only warn."""
-    clashes = _clashes(beacons)
+    clashes, rulebook = _clashes(beacons), cache(Catalogue().rulebook)
     for beacon in beacons:
         problems, warnings, unchecked = [*beacon.problems], list[str](), list[str]()
         if not beacon.registration:
@@ -42,7 +42,8 @@ def audit(beacons: Sequence[Beacon], authority_code: str | None = None) -> Itera
             code = decode(beacon.hex_id)
             problems += disagreements(code, beacon.registration, beacon.address)
             stated = {"kind": beacon.kind, "position_source": beacon.position_source}
-            for check in check_rules(code, find_authority(authority_code, code.country), stated):
+            stated |= {"aircraft": beacon.registration, "address": beacon.address}
+            for check in rulebook(authority_code, code.country).check(code, stated):
                 if check.status in (Status.FAIL, Status.WARN):
                     (problems if check.status is Status.FAIL else warnings).append(check.detail)
                 elif check.condition:

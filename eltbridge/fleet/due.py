@@ -10,7 +10,7 @@ from ..evidence.store import EDITED, Query, Store
 from ..files.dates import months_after
 from ..message.decoder import decode
 from ..message.hextext import comparable
-from ..rules.authority import find_authority
+from ..rules.catalogue import Catalogue
 from .agreement import disagreements
 from .beacon_list import Beacon
 
@@ -38,15 +38,23 @@ class Duty:
         return vars(self) | {"due": self.due and self.due.isoformat(), "status": self.status(today, within_days)}
 
 
+@dataclass(frozen=True)
+class Sources:
+    store: Store
+    today: date
+    catalogue: Catalogue
+
+
 def duties(beacons: Sequence[Beacon] | None, store: Store, today: date) -> list[Duty]:
     """Soonest first. With no list, the proofs of the beacons in the records."""
+    known = Sources(store, today, Catalogue())
     runs: dict[str, list[Run]] = {}
     for run in store.search(Query(simulated=False)):
         runs.setdefault(run["expected_id"], []).append(run)
     if beacons is None:
-        found = [_proof(beacon, runs[beacon.hex_id or ""], store, today) for beacon in _in_service(runs, store)]
+        found = [_proof(beacon, runs[beacon.hex_id or ""], known) for beacon in _in_service(runs, store)]
     else:
-        found = [duty for each in beacons for duty in _of(each, runs.get(each.hex_id or "", []), store, today)]
+        found = [duty for each in beacons for duty in _of(each, runs.get(each.hex_id or "", []), known)]
     return sorted(found, key=lambda duty: (duty.due or date.max, duty.registration))
 
 
@@ -63,16 +71,16 @@ def _in_service(runs: dict[str, list[Run]], store: Store) -> Iterator[Beacon]:
             yield Beacon("", passed["aircraft"], "", "", hex_id)
 
 
-def _of(beacon: Beacon, runs: Sequence[Run], store: Store, today: date) -> Iterator[Duty]:
+def _of(beacon: Beacon, runs: Sequence[Run], known: Sources) -> Iterator[Duty]:
     own = [
         r
         for r in runs
         if _may_be(beacon.serial_number, r["elt_serial"]) and _may_be(beacon.registration, r["aircraft"])
     ]
-    yield _registration(beacon, own, today)
+    yield _registration(beacon, own, known)
     doubts = [problem for problem in beacon.problems if problem.startswith("hex_id")]
     doubts += disagreements(decode(beacon.hex_id), beacon.registration, beacon.address) if beacon.hex_id else []
-    proof = _proof(beacon, own, store, today)
+    proof = _proof(beacon, own, known)
     if doubts:
         proof = replace(proof, due=None, basis=doubts[0])
     elif runs and runs[0] not in own:
@@ -99,8 +107,8 @@ def _past(beacon: Beacon, column: str, today: date) -> date | None:
     return day if day and day <= today else None
 
 
-def _renewal(beacon: Beacon, what: str, done: date, basis: str) -> Duty:
-    authority = find_authority(None, decode(beacon.hex_id).country) if beacon.hex_id else None
+def _renewal(known: Sources, beacon: Beacon, what: str, done: date, basis: str) -> Duty:
+    authority = known.catalogue.find(None, decode(beacon.hex_id).country) if beacon.hex_id else None
     months = authority and (authority.proof_months if what == "proof" else authority.registration_months)
     interval = f"every {months} months" if months else f"{USUAL_MONTHS} months assumed"
     return Duty(
@@ -108,19 +116,19 @@ def _renewal(beacon: Beacon, what: str, done: date, basis: str) -> Duty:
     )
 
 
-def _registration(beacon: Beacon, runs: Sequence[Run], today: date) -> Duty:
-    done = _past(beacon, "registered_on", today)
+def _registration(beacon: Beacon, runs: Sequence[Run], known: Sources) -> Duty:
+    done = _past(beacon, "registered_on", known.today)
     for run in runs:
         if run["replaced_serial"] and run["verdict"] == "PASS" and run["day"] > str(done or ""):
             basis = f"the ELT was replaced, record {run['id']}"
             return Duty(beacon.registration, beacon.hex_id, "registration", date.fromisoformat(run["day"]), basis)
     if done:
-        return _renewal(beacon, "registration", done, f"registered on {done}")
+        return _renewal(known, beacon, "registration", done, f"registered on {done}")
     return Duty(beacon.registration, beacon.hex_id, "registration", None, _unknown(beacon, "registered_on"))
 
 
-def _proof(beacon: Beacon, runs: Sequence[Run], store: Store, today: date) -> Duty:
-    done = _past(beacon, "verified_on", today)
+def _proof(beacon: Beacon, runs: Sequence[Run], known: Sources) -> Duty:
+    done = _past(beacon, "verified_on", known.today)
     decided = [run for run in runs if run["verdict"] != "INCOMPLETE"]
     # A replay's burst may be years old, so it renews nothing.
     latest = next((run for run in decided if (run["origin"], run["verdict"]) != ("replayed", "PASS")), None)
@@ -131,11 +139,11 @@ def _proof(beacon: Beacon, runs: Sequence[Run], store: Store, today: date) -> Du
         day = date.fromisoformat(latest["day"])
         if latest["verdict"] == "FAIL":
             return Duty(beacon.registration, beacon.hex_id, "proof", day, f"its latest test FAILED, {source}")
-        if ending := _ending(latest, store):
+        if ending := _ending(latest, known.store):
             gone = f"the unit was recoded or replaced, record {ending.record_id}"
-            return Duty(beacon.registration, beacon.hex_id, "proof", today, gone)
-        return _renewal(beacon, "proof", day, source)
+            return Duty(beacon.registration, beacon.hex_id, "proof", known.today, gone)
+        return _renewal(known, beacon, "proof", day, source)
     if done:
-        return _renewal(beacon, "proof", done, f"verified on {done}, by the list")
-    known = f"record {decided[0]['id']} is a replay, of unknown date" if decided else "no record"
-    return Duty(beacon.registration, beacon.hex_id, "proof", None, f"{known}; {_unknown(beacon, 'verified_on')}")
+        return _renewal(known, beacon, "proof", done, f"verified on {done}, by the list")
+    found = f"record {decided[0]['id']} is a replay, of unknown date" if decided else "no record"
+    return Duty(beacon.registration, beacon.hex_id, "proof", None, f"{found}; {_unknown(beacon, 'verified_on')}")

@@ -72,7 +72,7 @@ class Job:
         details = {
             "aircraft": self.aircraft["registration"], "owner": self.operator["name"], "elt_model": elt.model,
             "elt_serial": elt.serial_number, "kind": elt.kind, "position_source": elt.position_source,
-            "dongle": elt.dongle, "replaces": elt.replaces,
+            "dongle": elt.dongle, "replaces": elt.replaces, "address": self.address,
         }  # fmt: skip
         details = {key: value for key, value in details.items() if value not in (None, "")}
         for key in details.keys() & stated.keys():

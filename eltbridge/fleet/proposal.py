@@ -7,9 +7,8 @@ from ..message.decoder import decode
 from ..message.encoder import encode
 from ..message.errors import InputError
 from ..message.message import Message
-from ..rules.authority import Authority
 from ..rules.check import Status
-from ..rules.evaluate import check_rules
+from ..rules.evaluate import Rulebook
 from .job_file import Elt, Job
 
 _FURTHER_ELT_NUMBERS = (1, 2, 3)
@@ -20,30 +19,28 @@ class Proposal(NamedTuple):
     remark: str
 
 
-def propose(job: Job, authority: Authority) -> list[Proposal]:
+def propose(job: Job, rules: Rulebook) -> list[Proposal]:
     taken = {elt.code.hex_id for elt in job.elts if elt.code}
     proposals = []
     for elt in job.elts:
-        proposal = (
-            Proposal(elt.code, _breaches(elt.code, elt, authority)) if elt.code else _first(job, elt, authority, taken)
-        )
+        proposal = Proposal(elt.code, _breaches(elt.code, elt, rules)) if elt.code else _first(job, elt, rules, taken)
         taken.add(proposal.code.hex_id if proposal.code else "")
         proposals.append(proposal)
     return proposals
 
 
-def _first(job: Job, elt: Elt, authority: Authority, taken: set[str]) -> Proposal:
+def _first(job: Job, elt: Elt, rules: Rulebook, taken: set[str]) -> Proposal:
     passed_over = []
     for identity in _identities(job, elt):
         try:
-            code = decode(encode(country=authority.countries[0], **identity).hex_id)
+            code = decode(encode(**identity).hex_id)
         except InputError as error:
             passed_over.append(str(error))
             continue
-        if failure := _breaches(code, elt, authority, (Status.FAIL,)):
+        if failure := _breaches(code, elt, rules, (Status.FAIL,)):
             passed_over.append(failure)
         elif code.hex_id not in taken:
-            return Proposal(code, " ".join(filter(None, [*passed_over, _breaches(code, elt, authority)])))
+            return Proposal(code, " ".join(filter(None, [*passed_over, _breaches(code, elt, rules)])))
     return Proposal(None, " ".join(dict.fromkeys(passed_over)))
 
 
@@ -58,8 +55,6 @@ def _identities(job: Job, elt: Elt) -> Iterator[dict[str, Any]]:
         yield {"tail": job.aircraft["registration"], "elt_number": number}
 
 
-def _breaches(
-    code: Message, elt: Elt, authority: Authority, of: tuple[Status, ...] = (Status.FAIL, Status.WARN)
-) -> str:
-    checks = check_rules(code, authority, {"kind": elt.kind, "position_source": elt.position_source})
+def _breaches(code: Message, elt: Elt, rules: Rulebook, of: tuple[Status, ...] = (Status.FAIL, Status.WARN)) -> str:
+    checks = rules.check(code, {"kind": elt.kind, "position_source": elt.position_source})
     return " ".join(check.detail for check in checks if check.status in of)

@@ -122,7 +122,9 @@ class EltBench:
         rig = self._rig
         defaults = {"timeout": rig.options.bench_timeout, "report": self._folder / f"run-{len(self._properties)}.pdf"}
         # A test's codings are no part of the shop's history, but a real beacon's old ID must outlive a crash.
-        defaults["records_folder"] = self._folder if all(d.simulated for d in rig.bench.roles.values()) else home() / "hil"
+        defaults["records_folder"] = (
+            self._folder if all(d.simulated for d in rig.bench.roles.values()) else home() / "hil"
+        )
         record: Record = job(code, tester=rig.bench.tester, operator=rig.operator, **defaults | options)
         self._properties.append(("eltbridge_record", json.dumps(record.to_dict())))
         if record.stop and record.stop.kind == "interrupted":

@@ -15,6 +15,7 @@ from .protocols import CANCELLATION, CANCELLED_POSITION, FORMAT, PROTOCOLS, TEST
 
 # Number of digits: the first and last bit that the form holds.
 FORMS = {15: (26, 85), 22: (25, 112), 28: (1, 112), 30: (25, 144), 32: (17, 144), 36: (1, 144)}
+SECOND_FORMS = (23, 51, 63)
 NORMAL_SYNC, SELF_TEST_SYNC = 0b000101111, 0b011010000
 ID_BITS = Field(None, "ID", 26, 85)
 
@@ -22,17 +23,23 @@ _SYNC_NAMES = {NORMAL_SYNC: "normal", SELF_TEST_SYNC: "self_test"}
 _SELECTING_BITS = 1 << FRAME_BITS - 26 | 0x3FF << FRAME_BITS - 46
 _LONG_FLAG = 1 << FORMAT.shift
 _EMERGENCY_FLAG = 1 << FRAME_BITS - 107
+# Bit 1 and bits 12 to 14 of an ID: the first generation's one unused user protocol.
+_SECOND_MASK, _SECOND_MARK = 0x801C, 0x8014
 _LAST_32 = 0xFFFFFFFF
 _TRACKING_IDENTITY = Field(None, "identity", 43, 66)
 
 
 def decode(text: str) -> Message:
-    """Decode a 15-hex ID, or a message of 22, 28, 30, 32 or 36 hex digits."""
+    """Decode an ID of 15 or 23 hex digits, or a message of 22, 28, 30, 32, 36, 51 or 63."""
     if not isinstance(text, str):
         raise InputError(f"A beacon code is hex text, not {type(text).__name__}.")
     digits = hex_digits(text)
+    if len(digits) in SECOND_FORMS or (len(digits) == 15 and int(digits[:4], 16) & _SECOND_MASK == _SECOND_MARK):
+        from .second import decode_second  # Its layouts are built only when one is met.
+
+        return decode_second(digits)
     if len(digits) not in FORMS:
-        raise wrong_length(digits, FORMS)
+        raise wrong_length(digits, (*FORMS, *SECOND_FORMS))
     first, last = FORMS[len(digits)]
     frame = int(digits, 16) << FRAME_BITS - last
     message = _read(digits, frame, first, last)
@@ -176,11 +183,16 @@ def _offer_repair(message: Message, first: int, last: int) -> None:
 
 
 def payload(message: Message) -> str | None:
-    """Bits 25 to the end, after any repair, as 22 or 30 hex digits. None for a bare ID."""
+    """Bits 25 to the end, after any repair, as 22 or 30 hex digits; a second-generation message whole.
+
+    None for a bare ID.
+    """
     if not message.codes:
         return None
     if repair := message.values.get("corrected"):
         message = decode(repair["hex"])
+    if message.generation == 2:
+        return message.hex
     whole = f"{message.frame & (1 << 120) - 1:030X}"
     holds_144 = FORMS[len(message.hex)][1] == FRAME_BITS
     return whole if holds_144 and message.frame & _LONG_FLAG else whole[:22]

@@ -4,12 +4,13 @@ import bisect
 from collections.abc import Mapping
 from typing import Any
 
+from . import second
 from .address import given_address
 from .bch import BCH1, BCH2, FRAME_BITS
 from .countries import country_name
 from .decoder import ID_BITS, NORMAL_SYNC, SELF_TEST_SYNC, decode, protocol_of
 from .errors import InputError
-from .fields import encode_fields
+from .fields import Field, encode_fields
 from .hextext import hex_digits, quoted
 from .layout import Layout, Protocol
 from .message import Message
@@ -26,9 +27,10 @@ from .protocols import (
     TEST,
     TRACKING_OPERATOR,
 )
+from .second_layouts import TRACKING_TYPE
 
 DEFAULT_COUNTRY = 428
-ENCODABLE = tuple(dict.fromkeys(p.name for p in PROTOCOLS if p.beacon in (ELT, TEST)))
+ENCODABLE = (*dict.fromkeys(p.name for p in PROTOCOLS if p.beacon in (ELT, TEST)), second.PROTOCOL)
 HOMERS = {"121.5": HOMER_121, "none": "none", "sart": "9 GHz SART", "other": "other"}
 
 _OPTIONS = {
@@ -64,6 +66,8 @@ def encode(
     activation: str | None = None,
     altitude_m: float | None = None,
     cancellation: bool = False,
+    operator_serial: int | None = None,
+    distress_tracking: bool = False,
 ) -> Message:
     """The self-test burst of an ELT: `.hex_id` is its ID and `.hex` the whole burst.
 
@@ -73,17 +77,48 @@ def encode(
         address=address, address_octal=address_octal, tail=tail, operator=operator, serial=serial,
         country=country, tac=tac, elt_number=elt_number, homer=homer, national_use=national_use,
         national_use_serial=national_use_serial, data=data, navigation=navigation, activation=activation,
+        operator_serial=operator_serial,
     )  # fmt: skip
     values.setdefault("country", DEFAULT_COUNTRY)
+    where = None if position is None else parse_position(position)
+    if protocol == second.PROTOCOL:
+        values |= {} if altitude_m is None else {"altitude_m": altitude_m}
+        return decode(_second_generation(values, where, cancellation, distress_tracking))
+    if distress_tracking:
+        raise InputError("--distress-tracking is for --protocol sgb. A first-generation ELT(DT) is --protocol elt_dt.")
     if altitude_m is not None:
         values["altitude"] = ALTITUDE_BANDS[bisect.bisect_left(ALTITUDE_CEILINGS_M, altitude_m)]
     long = long or position is not None
     chosen, end = _choose(protocol or _usual_protocol(values), values, long, cancellation)
     frame = encode_fields(0, chosen.fields, values)
-    if chosen.beacon != TEST and country_name(values["country"]) is None:
-        raise InputError(f"{values['country']} is not a beacon country code. Israel's is 428, the USA's 366.")
-    where = None if position is None else parse_position(position)
+    if chosen.beacon != TEST:
+        _require_country(values["country"])
     return decode(_burst(frame, chosen, end, values, where, live=False))
+
+
+def _require_country(country: int) -> None:
+    if country_name(country) is None:
+        raise InputError(f"{country} is not a beacon country code. Israel's is 428, the USA's 366.")
+
+
+def _second_generation(values: dict[str, Any], position: Position | None, cancellation: bool, tracking: bool) -> str:
+    if "homer" in values:
+        values["homing"] = values.pop("homer") != "none"
+    state = {key: values.pop(key) for key in values.keys() & {"homing", "activation", "altitude_m"}}
+    if faults := _misfits(second.identity_layout(values).keys, values):
+        raise InputError(f"The {second.PROTOCOL} protocol {' and '.join(faults)}.")
+    hex_id = second.id_for(values)
+    _require_country(values["country"])
+    return second.message_for_id(
+        hex_id, position, cancellation, beacon_type=TRACKING_TYPE if tracking else ELT, **state
+    )
+
+
+def _misfits(places: Mapping[str, Field], values: Mapping[str, Any]) -> list[str]:
+    faults = [
+        f"needs {option_name(key)}" for key, field in places.items() if key not in values and field.default is None
+    ]
+    return faults + [f"has no place for {option_name(key)}" for key in values if key not in places]
 
 
 def identity_values(**given: Any) -> dict[str, Any]:
@@ -101,6 +136,8 @@ def burst_for_id(
     hex_id: str, *, long: bool = False, position: Position | None = None, live: bool = False, **values: Any
 ) -> str:
     """The burst that a healthy beacon with this ID sends. `values` set fields after BCH-1."""
+    if len(hex_id) == second.ID_DIGITS:
+        return second.message_for_id(hex_id, position)
     frame = ID_BITS.put(0, int(hex_id, 16))
     protocol = protocol_of(frame)
     end = protocol.long[-1] if long or protocol.coarse else protocol.short
@@ -127,7 +164,7 @@ def _choose(name: str, values: Mapping[str, Any], long: bool, cancellation: bool
         raise InputError(f"{quoted(name)} is not an ELT protocol. Choose from: {', '.join(ENCODABLE)}.")
     if cancellation and name != "elt_dt":
         raise InputError("Only an ELT(DT) sends a cancellation message: use --protocol elt_dt.")
-    misfits = []
+    misfits: list[list[str]] = []
     for protocol in PROTOCOLS:
         if protocol.name != name or protocol.beacon != (TEST if "test" in name else ELT):
             continue
@@ -138,16 +175,11 @@ def _choose(name: str, values: Mapping[str, Any], long: bool, cancellation: bool
             end = CANCELLATION
         elif name == "elt_dt" and "aircraft_address" in protocol.keys and "operator" in values:
             end = TRACKING_OPERATOR
-        places = protocol.keys | end.keys
-        missing = [key for key, field in places.items() if key not in values and field.default is None]
-        extra = [key for key in values if key not in places]
-        if not missing and not extra:
+        if not (faults := _misfits(protocol.keys | end.keys, values)):
             return protocol, end
-        misfits.append((len(missing) + len(extra), missing, extra))
-    _, missing, extra = min(misfits)
-    faults = [f"needs {option_name(key)}" for key in missing]
-    faults += [f"has no place for {option_name(key)}" for key in extra]
-    raise InputError(f"The {name} protocol {' and '.join(faults)}.")
+        misfits.append(faults)
+    fewest = min(misfits, key=len)
+    raise InputError(f"The {name} protocol {' and '.join(fewest)}.")
 
 
 def _burst(

@@ -1,8 +1,9 @@
 """Kinds of field. Each knows its bits, and how to read, write, show and doubt its value."""
 
+import copy
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Self
 
 from . import baudot
 from .bch import FRAME_BITS
@@ -21,6 +22,12 @@ class Field:
         self.width = last - first + 1
         self.shift = FRAME_BITS - last
         self.mask = (1 << self.width) - 1
+
+    def within(self, frame_bits: int) -> Self:
+        """This field in a frame of another length than the first generation's."""
+        moved = copy.copy(self)
+        moved.shift = frame_bits - self.last
+        return moved
 
     def raw(self, frame: int) -> int:
         return frame >> self.shift & self.mask

@@ -68,8 +68,9 @@ def wrong_length(digits: str, lengths: Collection[int]) -> InputError:
 
 
 def grouped(digits: str) -> str:
-    """Digits in groups of five, as labels and forms print them."""
-    return " ".join(digits[start : start + 5] for start in range(0, len(digits), 5))
+    """Digits as labels and forms print them: in fives, or in sixes for a 23-hex ID."""
+    size = 6 if len(digits) == 23 else 5
+    return " ".join(digits[start : start + size] for start in range(0, len(digits), size))
 
 
 def comparable(text: str) -> str:

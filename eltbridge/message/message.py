@@ -12,6 +12,8 @@ _IDENTITY_WORDS = {
     "aircraft_address": "address ",
     "operator": "operator ",
     "vessel": "vessel ",
+    "operator_serial": "no. ",
+    "mmsi": "MMSI ",
     "call_sign": "call sign ",
     "mmsi_ending": "MMSI ending ",
     "tac": "TAC ",
@@ -25,6 +27,7 @@ _BEACON_WORDS = {
     "ship security": "a ship security beacon",
     "calibration": "a calibration beacon of the satellite system",
     "test": "a test-coded beacon",
+    "unstated": "a second-generation beacon",
     "unknown": "a beacon of unstated type",
 }
 
@@ -87,6 +90,15 @@ class Message:
         return self.values.get("checksum")
 
     @property
+    def generation(self) -> int:
+        return int(self.values["generation"])
+
+    @property
+    def shortened(self) -> bool:
+        """Whether this is only the start of a 23-hex ID."""
+        return "shortened" in self.values
+
+    @property
     def country(self) -> int:
         return int(self.values["country"])
 
@@ -100,7 +112,7 @@ class Message:
 
     @property
     def id_damaged(self) -> bool:
-        return self.values.get("bch1_ok") is False
+        return self.values.get("bch1_ok", self.values.get("bch_ok")) is False
 
     @property
     def position(self) -> Position | None:

@@ -7,6 +7,7 @@ from .fields import Field
 from .message import Message
 
 _KANNAD_COUNTRY = 227
+_UNIT = ("tac", "serial")
 _KNOWN_CAUSES = (
     "Known causes: the write did not take; a dongle or address straps overwrote it; another beacon was "
     "heard; or the ELT has Artex software V133, which self-tests with a fixed message instead of its own"
@@ -21,6 +22,9 @@ def explain_mismatch(expected_id: str, heard_id: str) -> str:
     if heard.values["beacon"] == "test" and expected.values["beacon"] != "test":
         return _test_code(heard)
 
+    if heard.shortened:
+        return f"only the first 15 digits of a second-generation ID were given ({heard.identity})"
+
     reasons = []
     same_identity = heard.identity == expected.identity
     if heard.country != expected.country:
@@ -33,11 +37,13 @@ def explain_mismatch(expected_id: str, heard_id: str) -> str:
         if heard.values["beacon"] != expected.values["beacon"]:
             reasons.append(f"this is {heard.summary}")
         reasons.append(f"coding: {_coding(heard)}, expected {_coding(expected)}")
+    if heard.generation == expected.generation == 2 and any(heard.values[k] != expected.values[k] for k in _UNIT):
+        reasons.append("the factory sets the TAC and serial number, so this is another unit or a programming adapter")
     return "; ".join(reasons) + ("" if _anything_shared(expected, heard) else f". {_KNOWN_CAUSES}")
 
 
 def _test_code(heard: Message) -> str:
-    if heard.country == _KANNAD_COUNTRY:
+    if heard.country == _KANNAD_COUNTRY and heard.generation == 1:
         return (
             "this is a maintenance dongle's test code (test protocol with country 227, as Kannad's leaves it): "
             "the ELT has not taken the aircraft's identity and would start no rescue"

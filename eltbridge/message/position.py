@@ -131,3 +131,34 @@ class Offset(Field):
 
     def is_regular(self, raw: int) -> bool:
         return raw == self.no_position or self.arcsec(raw) is not None
+
+
+class Fine(Field):
+    """A second-generation coordinate: a hemisphere flag, then degrees with 15 fractional bits."""
+
+    _STEPS = 1 << 15
+
+    def __init__(self, label: str, first: int, last: int) -> None:
+        super().__init__(None, label, first, last)
+        self._hemispheres, self._limit = ("NS", 90) if label == "latitude" else ("EW", 180)
+        self._magnitude_mask = self.mask >> 1
+        self.no_position = self._magnitude_mask & -self._STEPS | (0x03E0 if label == "latitude" else 0x7C1F)
+
+    def degrees(self, raw: int) -> float | None:
+        magnitude = (raw & self._magnitude_mask) / self._STEPS
+        return round(-magnitude if raw > self._magnitude_mask else magnitude, 6) if magnitude <= self._limit else None
+
+    def encode(self, value: float | None) -> int:
+        if value is None:
+            return self.no_position
+        return (value < 0) << self.width - 1 | math.floor(abs(Fraction(str(value))) * self._STEPS + Fraction(1, 2))
+
+    def show(self, raw: int) -> str:
+        if (degrees := self.degrees(raw)) is not None:
+            return f"{abs(degrees):.5f} {self._hemispheres[raw > self._magnitude_mask]}"
+        if not self.is_regular(raw):
+            return "out of range"
+        return "none (default)" if raw == self.no_position else "none (no position source)"
+
+    def is_regular(self, raw: int) -> bool:
+        return raw & self._magnitude_mask == self.no_position or self.degrees(raw) is not None

@@ -1,26 +1,41 @@
 """Applies rules to a coding."""
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
 from typing import Any
 
 from ..message.message import Message
-from .authority import Authority, Rule, everywhere
+from .authority import Authority, Rule
+from .authority_file import load_authority
 from .check import Check, Status, worst
 from .facts import describe, gather, why_unknown
+from .state import check_state
 
 
-def check_rules(
-    assigned: Message, authority: Authority | None, stated: Mapping[str, Any], bursts: Sequence[Message] = ()
-) -> list[Check]:
-    """A check for each rule that applies. `bursts` are clean ones that carry the assigned ID."""
-    views = [gather(message, stated) for message in (assigned, *dict.fromkeys(bursts))]
-    checks = []
-    for rule in (*(authority.rules if authority else ()), *everywhere().rules):
-        results = [result for facts in views if (result := _apply(rule, *map(facts.get, rule.facts)))]
-        if results:
-            checks.append(worst(results) if len(results) > 1 else results[0])
-    return checks
+@cache
+def everywhere() -> Authority:
+    """The rules that hold whatever the country."""
+    return load_authority(Path(__file__).with_name("everywhere.toml"))
+
+
+@dataclass(frozen=True)
+class Rulebook:
+    """The authority whose rules apply, if any; and all that are known, for their marks and addresses."""
+
+    authority: Authority | None
+    known: tuple[Authority, ...]
+
+    def check(self, assigned: Message, stated: Mapping[str, Any], bursts: Sequence[Message] = ()) -> list[Check]:
+        """A check for each rule that applies. `bursts` are clean ones that carry the assigned ID."""
+        views = [gather(message, stated) for message in (assigned, *dict.fromkeys(bursts))]
+        checks = []
+        for rule in (*(self.authority.rules if self.authority else ()), *everywhere().rules):
+            results = [result for facts in views if (result := _apply(rule, *map(facts.get, rule.facts)))]
+            if results:
+                checks.append(worst(results) if len(results) > 1 else results[0])
+        return [*checks, *check_state(views[0], self.known, may_fail=self.authority is not None)]
 
 
 @lru_cache(4096)  # In a long list, most rules see the same few values again and again.
@@ -31,6 +46,8 @@ def _apply(rule: Rule, *values: Any) -> Check | None:
     broken = [test.fact for test in rule.require if test.fact in facts and not test.holds(facts[test.fact])]
     unknown = [test.fact for test in rule.require if test.fact not in facts]
     check_id, cited = f"rule.{rule.id}", f"{rule.text} [{rule.source}]"
+    if rule.unless and all(test.fact in facts and test.holds(facts[test.fact]) for test in rule.unless):
+        return Check(check_id, Status.NOT_MEASURED, f"Not checked: {rule.because}. {cited}", rule.condition)
     if broken:
         found = ", ".join(describe(fact, facts[fact]) for fact in broken)
         return Check(check_id, rule.breach, f"Not met ({found}). {cited}")

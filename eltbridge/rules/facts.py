@@ -7,6 +7,7 @@ from ..message.message import Message
 
 # Each fact, and what results call it.
 FACT_NAMES = {
+    "generation": "generation",
     "country": "country",
     "protocol": "coding",
     "family": "protocol family",
@@ -16,10 +17,12 @@ FACT_NAMES = {
     "operator": "operator",
     "serial": "serial number",
     "tac": "TAC",
+    "has_address": "address in the ID",
     "has_tac": "TAC in the ID",
     "elt_number": "ELT number",
     "national_use": "national-use bits",
     "homer": "homer",
+    "homing": "homer fitted",
     "format": "message format",
     "irregular": "irregular fields",
     "kind": "kind of ELT",
@@ -30,14 +33,15 @@ _WHY_UNKNOWN = {
     "kind": "--kind was not given",
     "position_source": "neither --position-source nor --no-position-source was given",
     "homer": "no clean burst showed the homer bit",
+    "homing": "no clean burst showed the homer bit",
     "format": "no clean burst was heard",
 }
 
 
 def gather(message: Message, stated: Mapping[str, Any]) -> dict[str, Any]:
     facts = {key: value for key, value in message.values.items() if key in FACT_NAMES}
-    facts["family"] = "user" if message.hex_id[0] >= "8" else "location"
-    facts["has_tac"] = "tac" in facts
+    facts["family"] = "second" if message.generation == 2 else "user" if message.hex_id[0] >= "8" else "location"
+    facts["has_tac"], facts["has_address"] = "tac" in facts, "aircraft_address" in facts
     facts["irregular"] = "; ".join(message.irregularities()) or "none"
     if "registration" in facts:
         # Spaces after the mark make another ID, so they must not be trimmed away before a rule sees them.

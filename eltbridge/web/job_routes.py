@@ -15,8 +15,7 @@ from ..evidence.settings import load_settings
 from ..files.home import home
 from ..files.text import read_lines, read_whole
 from ..message.errors import InputError
-from ..rules.authority import find_authority
-from ..rules.evaluate import check_rules
+from ..rules.catalogue import Catalogue
 from .job_form import MAX_FORM_BYTES, Form, remember
 from .runner import PageOperator, Runner
 from .uploads import Uploads
@@ -40,9 +39,9 @@ def job_routes(runner: Runner, uploads: Uploads) -> Blueprint:
         form = Form(request.json)
         assigned, options = form.assigned(), form.options()
         details = Details(**{key: options[key] for key in options.keys() & {"kind", "position_source", "aircraft"}})
-        authority = find_authority(options.get("authority"), assigned.country)
-        checks = check_rules(assigned, authority, details.for_id(assigned).facts())
-        return {**identity_view(assigned), "authority": authority and authority.name, "checks": checks_view(checks)}
+        rules = Catalogue().rulebook(options.get("authority"), assigned.country)
+        checks = rules.check(assigned, details.for_id(assigned).facts())
+        return {**identity_view(assigned), "checks": checks_view(checks)}
 
     @routes.post("/run")
     def start() -> View:

@@ -25,6 +25,8 @@ def checks_view(checks: Iterable[Check]) -> list[View]:
 
 def message_view(message: Message, expected: Message | None = None) -> View:
     """Each field's `expected` holds the bits that it should have, where they differ."""
+    if expected and expected.generation != message.generation:
+        expected = None  # Their bit numbers mean different things.
     should_be = _bits_by_number(expected.rows()) if expected else {}
     # The bare ID's bits, not the burst's, so that a position is never marked as a difference.
     held = _bits_by_number(decode(message.hex_id).rows())

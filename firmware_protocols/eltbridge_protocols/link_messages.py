@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 REPLY = 0x80
 BURSTS_KEPT = 16
-ID_BITS = (60,)
-BURST_BITS = (112, 144)
+ID_BITS = (60, 92)
+BURST_BITS = (112, 144, 252)
 
 
 class Kind(IntEnum):

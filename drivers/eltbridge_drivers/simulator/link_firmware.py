@@ -100,8 +100,10 @@ class LinkFirmware:
 
     def _stage(self, payload: bytes) -> bytes:
         token, rest = _token(payload)
-        self._staged = token, unpack_bits(rest, ID_BITS)
-        return payload[:4] + pack_bits(self._staged[1])
+        if not self.beacon.can_take(hex_id := unpack_bits(rest, ID_BITS)):
+            raise _RefusedError(Refusal.ID_REFUSED)
+        self._staged = token, hex_id
+        return payload[:4] + pack_bits(hex_id)
 
     def _commit(self, payload: bytes) -> bytes:
         token, _ = _token(payload)

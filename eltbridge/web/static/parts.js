@@ -26,7 +26,7 @@ export function marked(text, reference = text) {
   );
 }
 
-const grouped = (digits) => digits.replace(/.{5}(?=.)/g, "$& ");
+const grouped = (digits) => digits.replace(digits.length === 23 ? /.{6}/g : /.{5}(?=.)/g, "$& ");
 export const hex = (digits, reference = digits) => marked(grouped(digits), grouped(reference));
 
 export function identity(id, reference) {
@@ -34,7 +34,7 @@ export function identity(id, reference) {
   return h(
     "div.identity",
     hex(id.hex_id, reference),
-    h("span", h("b", say(id.identity)), " · ", country, " · ", say(id.beacon)),
+    h("span", h("b", say(id.identity)), " · ", country, id.beacon !== "unstated" && [" · ", say(id.beacon)]),
     h("small", say(id.protocol_name), id.checksum && [" · ", say("checksum"), " ", h("code", id.checksum)]),
     id.note && say(id.note, "small"),
   );

@@ -4,7 +4,7 @@ import { button, rows } from "./parts.js";
 import { say } from "./words.js";
 
 function value(text) {
-  const [, code, meaning] = /^([0-9A-F]{5}(?: [0-9A-F]+)+) {2}(.*)$/.exec(text) ?? [];
+  const [, code, meaning] = /^([0-9A-F]{5,6}(?: [0-9A-F]+)+) {2}(.*)$/.exec(text) ?? [];
   if (code) return [h("code", code), say(meaning, "div")];
   return /^[0-9A-FX, -]+$/.test(text) ? h("code", text) : say(text);
 }
