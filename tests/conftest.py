@@ -22,4 +22,4 @@ def short_linger(monkeypatch):
 @pytest.fixture
 def no_printout(monkeypatch):
     """For tests of what is stored, since a PDF takes most of a run's time."""
-    monkeypatch.setattr("eltbridge.jobs.save", lambda *_: None)
+    monkeypatch.setattr("eltbridge.evidence.keeper.save", lambda *_: None)

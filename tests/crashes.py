@@ -8,7 +8,7 @@ import sys
 import time
 
 import eltbridge
-from eltbridge import jobs
+from eltbridge.evidence import keeper, saving
 from eltbridge.evidence.store import Query, open_store
 from eltbridge_drivers.simulator.beacon import SimulatedBeacon
 
@@ -86,6 +86,6 @@ def read_only():
 
 
 if __name__ == "__main__":
-    jobs.save = jobs.check_destination = lambda *_: None
+    keeper.save = saving.Destination.check = lambda *_: None
     eltbridge.program(CODE, programmer="sim", tester="sim", records_folder="warm-up")
     globals()[sys.argv[1]]()

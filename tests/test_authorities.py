@@ -25,6 +25,7 @@ def judged(country, stated=(), **identity):
         (660, {"tail": "F-OABC"}, "fr", "coding", "fail"),
         (227, {"protocol": "serial_user_elt_serial", "serial": 1}, "fr", "type_approval", "fail"),
         (227, {"protocol": "elt_dt", "address": "390000"}, "fr", "coding", "not_measured"),
+        (228, {"tail": "F-GABC"}, "fr", "coding", "fail"),
         (316, {"address": "C00001"}, "ca", "coding", "pass"),
         (316, {"tail": "C-FAAA"}, "ca", "coding", "warn"),
         (366, {"tail": "N12345"}, "us", "coding", "pass"),
@@ -52,6 +53,7 @@ def test_each_authority(country, identity, authority, rule, result):
         (232, {"tail": "ZK123"}, {"authority": "UK"}, "warn"),
         (310, {"address": "400100"}, {}, "warn"),
         (230, {"tail": "OH-ABC"}, {}, "not_measured"),
+        (218, {"tail": "DQ-FAB"}, {}, "warn"),
         (218, {"tail": "DEABC"}, {}, "pass"),
     ],
 )
@@ -97,10 +99,14 @@ def test_the_manuals_example_can_be_dropped_in():
     [
         ("require.kind", "require.knid", r"rule\[1\].require.knid"),
         ("460000", "46", "address_block"),
-        ("OH[", "OH([", "marks"),
+        ("OH-", "OH(", "marks"),
     ],
 )
 def test_a_faulty_file_is_refused_by_its_key(old, new, key):
     drop_in("fi.toml", old, new)
     with pytest.raises(InputError, match=f"fi.toml: {key} "):
         Catalogue()
+
+
+def test_a_personal_beacon_with_a_return_link_is_no_german_elt():
+    assert status(judge("1B5B054003BFDFF"), "rule.coding") == "fail"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from eltbridge import InputError
+from eltbridge import InputError, encode
 from eltbridge.message.encoder import burst_for_id
 from eltbridge.message.position import Position
 from eltbridge_drivers.simulator.beacon import SimulatedBeacon
@@ -20,6 +20,7 @@ METRE = 1 / 111_195
     [
         (BY_ADDRESS, 36, 480, "pass"),
         (BY_ADDRESS, 36, 520, "fail"),
+        (encode(protocol="elt_dt", address="738542").hex_id, 36, 220, "fail"),
         (BY_MARK, 36, 5200, "pass"),
         (BY_MARK, 36, 5300, "fail"),
         (BY_ADDRESS, 28, 26_000, "pass"),

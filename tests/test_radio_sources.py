@@ -240,3 +240,12 @@ def test_a_live_radio_forgets_what_it_heard_before_the_write(monkeypatch):
     install_sound_card(monkeypatch, AUDIO)
     operator = Script(at_write=lambda: time.sleep(0.2))
     assert run(BY_ADDRESS, "audio", "sim", operator, timeout=0.2).verdict == "INCOMPLETE"
+
+
+def test_samples_past_a_wav_files_stated_length_are_read():
+    other = fm_audio(iq(offset=0, digits=SHORT_BURST)) / 2
+    soundfile.write("a.wav", np.concatenate([AUDIO, other]), 48_000, "PCM_16")
+    content = bytearray(Path("a.wav").read_bytes())
+    struct.pack_into("<I", content, content.index(b"data") + 4, 2 * len(AUDIO))
+    Path("a.wav").write_bytes(content)
+    assert run(BY_ADDRESS, "file:a.wav").verdict == "FAIL"

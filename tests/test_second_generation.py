@@ -166,3 +166,21 @@ def test_the_simulator_as_one(fault, start):
 def test_the_factorys_numbers_cannot_be_rewritten():
     record = run(encode(**UNIT | {"serial": 679}).hex_id, "sim", f"sim,id={ID}")
     assert (record.verdict, "TAC and serial number" in record.headline) == ("INCOMPLETE", True)
+
+
+@pytest.mark.parametrize(
+    "hex_id", ["B594C0E42A6700000000000", "B594C0E42A6600000000000", encode(**UNIT | {"tac": 65535}).hex_id]
+)
+def test_codings_that_the_standard_forbids_warn(hex_id):
+    assert status(judge(hex_id), "rule.well_formed") == "warn"
+
+
+def test_a_cancellation_means_that_there_was_an_alert():
+    assert judge(decode(CANCELLED).hex_id, CANCELLED).live_burst
+
+
+@pytest.mark.parametrize("between", [",", "\n"])
+def test_an_id_split_after_15_digits_is_refused(between, tmp_path):
+    (tmp_path / "a.txt").write_text(f"{SELF_TEST}\n{OTHER[:15]}{between}{OTHER[15:]}\n")
+    with pytest.raises(InputError, match="split"):
+        run(ID, "file:a.txt")

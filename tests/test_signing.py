@@ -13,7 +13,7 @@ import pypdf
 import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import rsa
+from cryptography.hazmat.primitives.asymmetric import ed25519, rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
 from PIL import Image
 
@@ -81,14 +81,15 @@ def test_a_well_signed_record_whose_bursts_do_not_bear_it_out(burst):
     assert "do not bear out" in problems(signed_printout(forged, {}, load_signer()))[0]
 
 
-@pytest.mark.parametrize("days_left", [30, -1])
-def test_the_shops_own_certificate(days_left, monkeypatch):
-    key, now = rsa.generate_private_key(65537, 2048), datetime.now(UTC)
+@pytest.mark.parametrize(("days_left", "digest"), [(30, hashes.SHA256()), (-1, hashes.SHA256()), (30, None)])
+def test_the_shops_own_certificate(days_left, digest, monkeypatch):
+    key = rsa.generate_private_key(65537, 2048) if digest else ed25519.Ed25519PrivateKey.generate()
+    now = datetime.now(UTC)
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "Example Avionics")])
     builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - timedelta(9), now + timedelta(days_left))
     locked = serialization.BestAvailableEncryption(b"secret")
     Path("shop.p12").write_bytes(
-        pkcs12.serialize_key_and_certificates(b"shop", key, builder.sign(key, hashes.SHA256()), None, locked)
+        pkcs12.serialize_key_and_certificates(b"shop", key, builder.sign(key, digest), None, locked)
     )
     cli("settings", "set", "certificate", "shop.p12")
     assert PASSWORD_VARIABLE in cli(*JOB).stderr

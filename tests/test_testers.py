@@ -217,3 +217,9 @@ def test_decode_file_refuses_what_is_no_list(content, words):
 def test_colours_and_small_exponents_are_not_faults():
     Path("log.txt").write_text(f"\x1b[32m{SHORT_BURST}\x1b[0m,3.71E+01\n")
     assert run(BY_MARK, "file:log.txt").verdict == "PASS"
+
+
+@pytest.mark.parametrize(("words", "was_live"), [("Trame d'alerte... ", True), ("Trame de test...", False)])
+def test_dec406_says_after_the_hex_whether_it_was_live(words, was_live, tmp_path):
+    (tmp_path / "a.txt").write_text(f"Contenu hexadecimal: \n{SHORT_BURST[6:].lower()}\n{words}\n")
+    assert run(BY_MARK, "file:a.txt").live_burst == was_live

@@ -127,7 +127,7 @@ def test_live_burst_is_announced_before_listening_ends():
     ],
 )
 def test_first_five_minutes_of_the_hour(when, inside):
-    prompt = prompts.test_transmission_rule(Catalogue().rulebook("il", 428), when)
+    prompt = prompts.test_transmission_rule(Catalogue().find("il", 428), when)
     assert "3.2.9" in prompt.text
     assert ("NOT" not in prompt.rows[0][1]) == inside
 

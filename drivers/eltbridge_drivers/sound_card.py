@@ -57,7 +57,8 @@ class SoundCard(LiveRadio):
         except (sounddevice.PortAudioError, ValueError) as error:
             raise DeviceOpenError(
                 f"There is no sound input {name or 'by default'}, or it is in use ({error}). No permission to use "
-                "the microphone has the same effect. `python -m sounddevice` lists the inputs."
+                "the microphone has the same effect. `python -m sounddevice` lists the inputs; "
+                "where several share a name, as on Windows, give the number."
             ) from error
         self.description = f"FM audio from {card['name']}"
 

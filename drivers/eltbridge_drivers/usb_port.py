@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import sys
 from typing import Any
 
 import libusb_package
@@ -76,7 +77,8 @@ class UsbPort:
     def _open_advice(self, error: Exception) -> str:
         code = getattr(error, "errno", None)
         if code == errno.EACCES:
-            return f"No permission to open {self._name}. Install the udev rules, then plug it in again."
+            cure = "Close any program that holds it" if sys.platform == "win32" else "Install the udev rules"
+            return f"No permission to open {self._name}. {cure}, then plug it in again."
         if code == errno.EBUSY:
             return f"{self._name} is in use. Close the other program that holds it, then try again."
         return f"Cannot open {self._name} ({error}). Check its permissions; on Windows, bind the WinUSB driver to it."

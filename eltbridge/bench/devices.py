@@ -34,7 +34,7 @@ class Burst:
 
     `end_known` is true only if the tester saw where the burst stopped, so that no digit is filler.
     The fields after `time_s` are for testers that measure the signal; docs/radio.md lists their keys.
-    `mode` is for a second-generation burst, whose bits do not show whether it was a self-test.
+    `mode` is for a tester that knows whether it was a self-test, where the hex does not show it.
     """
 
     hex: str

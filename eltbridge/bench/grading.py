@@ -37,7 +37,8 @@ class Graded:
     @property
     def mode(self) -> str | None:
         """normal, self_test or invalid; None where the tester does not show it."""
-        return self.message.frame_sync or self.burst.mode
+        cancels = "cancellation" in self.message.values and self.names_a_beacon  # Only an alert is ever cancelled.
+        return self.message.frame_sync or self.burst.mode or ("normal" if cancels else None)
 
     @property
     def bare(self) -> bool:
@@ -78,7 +79,7 @@ def _ending(burst: Burst, message: Message, short_self_test: bool) -> Ending:
     if burst.end_known and len(burst.hex) >= 30:
         # All 144 bits were really sent, so ones or zeros at the end are the beacon's own.
         return Ending.DAMAGED if BCH2.syndrome(message.frame) else Ending.INTACT
-    may_stop_early = message.frame_sync != "normal" and message.protocol != "elt_dt"
+    may_stop_early = "normal" not in (message.frame_sync, burst.mode) and message.protocol != "elt_dt"
     if values.get("stops_at_112"):
         return Ending.LAWFUL_CUT if may_stop_early else Ending.UNLAWFUL_CUT
     if not may_stop_early:

@@ -129,7 +129,7 @@ class Observations:
             check_frame_sync(self.evidence, [*self.heard_earlier, *self.heard]),
             check_proof(expected_id, self.evidence, obstacle, self.bench.tester.silence_advice()),
             *(writer.own_checks([each.burst for each in self.evidence]) if writer else ()),
-            check_position(self.details.position, self.proving),
+            check_position(self.details.position, self.proving, fed=bool(self.bench.position_feed)),
             check_homer(*self.homer, self_test_heard=bool(self.evidence)),
             check_duplicate(expected_id, self._received_id(), self.details, self.earlier, self.bench.simulated),
             *self.rule_checks(),
@@ -186,7 +186,8 @@ class Observations:
         if note := self.assigned.values.get("note"):
             notes.append(f"The code was given as {self.assigned.hex}. {note}")
         notes += self.remarks
-        if self.write is Write.DONE and self.previous_id not in (None, self.assigned.hex_id) and self.proving:
+        changed = self.previous_id and not self.assigned.hex_id.startswith(self.previous_id)
+        if self.write is Write.DONE and changed and self.proving:
             notes.append(REGISTER_NEW_CODE)
         if not self.authority:
             notes.append("No national authority's rules were applied.")

@@ -10,22 +10,24 @@ from .grading import Graded
 
 # C/S T.001 4.5.5
 ACCURACY_M, USER_LOCATION_ACCURACY_M = 500, 5250
-SECOND_ACCURACY_M = 30.0
+TRACKING_ACCURACY_M = 200
+# C/S T.018 4.5.5
+SECOND_ACCURACY_M, SECOND_FED_ACCURACY_M = 30.0, 20.0
 
 
-def check_position(true_position: Position | None, heard: Sequence[Graded]) -> Check:
+def check_position(true_position: Position | None, heard: Sequence[Graded], fed: bool) -> Check:
     if true_position is None:
         return _result(Status.NOT_MEASURED, "Not tested: no --position was given.")
     if not heard:
         return _result(Status.NOT_MEASURED, "No clean burst was heard.")
-    return worst(_compare(true_position, each.trusted, each.mode) for each in heard)
+    return worst(_compare(true_position, each.trusted, each.mode, fed) for each in heard)
 
 
 def _result(status: Status, detail: str) -> Check:
     return Check("position", status, detail)
 
 
-def _compare(true_position: Position, message: Message, mode: str | None) -> Check:
+def _compare(true_position: Position, message: Message, mode: str | None, fed: bool) -> Check:
     fields = [field for field in message.fields if isinstance(field, Coarse | Offset | Fine)]
     if not all(field.is_regular(field.raw(message.frame)) for field in fields):
         return _result(Status.FAIL, "The burst's position bits are out of range.")
@@ -39,10 +41,12 @@ def _compare(true_position: Position, message: Message, mode: str | None) -> Che
         return _result(Status.NOT_MEASURED, f"The burst carries the default position, {why}.")
 
     if message.generation == 2:
-        limit, basis = SECOND_ACCURACY_M, "C/S T.018 4.5.5.2"
+        limit, basis = SECOND_FED_ACCURACY_M if fed else SECOND_ACCURACY_M, "C/S T.018 4.5.5"
     elif "coarse_lat" in message.values:
         step = next(field.step_arcsec for field in fields if isinstance(field, Coarse))
         limit, basis = math.radians(step / 3600) * EARTH_RADIUS_M, "the step of a coarse position"
+    elif message.protocol == "elt_dt":
+        limit, basis = TRACKING_ACCURACY_M, "C/S T.001 4.5.5"
     else:
         has_offsets = any(isinstance(field, Offset) for field in fields)
         limit, basis = ACCURACY_M if has_offsets else USER_LOCATION_ACCURACY_M, "C/S T.001 4.5.5"

@@ -6,16 +6,16 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
+_ENDINGS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+
 
 def terminate_as_interrupt() -> contextlib.AbstractContextManager[None]:
     """A closed terminal or a kill acts as Ctrl-C does."""
-    names = ("SIGTERM", "SIGHUP", "SIGBREAK")
-    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
-    return _handling(signal.default_int_handler, *(n for n in numbers if signal.getsignal(n) == signal.SIG_DFL))
+    return _handling(signal.default_int_handler, *(n for n in _ENDINGS if signal.getsignal(n) == signal.SIG_DFL))
 
 
 def ignoring_interrupts() -> contextlib.AbstractContextManager[None]:
-    return _handling(signal.SIG_IGN, signal.SIGINT)
+    return _handling(signal.SIG_IGN, signal.SIGINT, *_ENDINGS)
 
 
 @contextlib.contextmanager

@@ -37,16 +37,33 @@ class Keyboard:
     def read_line(self) -> str | None:
         """One typed line; None at the end of input."""
         chunk = self._next(float("inf"))
-        return chunk.decode(errors="replace").strip() if chunk else None
+        return chunk.decode(os.device_encoding(0) or "utf-8", "replace").strip() if chunk else None
 
     def read_text(self, first_wait_s: float, quiet_s: float) -> str | None:
         """All that arrives until a pause, so that a paste of several lines is taken whole."""
         data = bytearray(self._next(first_wait_s))
-        while data and (chunk := self._next(quiet_s)):
+        while data and (chunk := self._more(data, quiet_s)):
             data += chunk
             if len(data) > MAX_ANSWER_BYTES:
                 raise InputError(f"Over {MAX_ANSWER_BYTES} bytes were entered. Give a long log with file:.")
         return "\n".join(read_lines(io.BytesIO(data), "The text entered")).strip() or None
+
+    def _more(self, so_far: bytearray, quiet_s: float) -> bytes:
+        """A terminal holds back a last line that has no line end, though it shows it. It may be the wrong burst."""
+        if not self.is_terminal:
+            return self._next(quiet_s)
+        if sys.platform == "win32":  # There is no way to ask for that line, so an empty one ends the text.
+            return b"" if so_far.endswith(b"\n\r\n") or not so_far.strip() else self._next(float("inf"))
+        import termios
+
+        if chunk := self._next(quiet_s):
+            return chunk
+        usual = termios.tcgetattr(sys.stdin)
+        try:
+            termios.tcsetattr(sys.stdin, termios.TCSANOW, [*usual[:3], usual[3] & ~termios.ICANON, *usual[4:]])
+            return self._next(2 * _WAKE_S)
+        finally:
+            termios.tcsetattr(sys.stdin, termios.TCSANOW, usual)
 
     def _next(self, wait_s: float) -> bytes:
         if self._reader is None:

@@ -51,14 +51,18 @@ class TerminalOperator(Operator):
         return _ANSWERS.get((self._keyboard.read_line() or "").lower(), False)
 
     def attest(self, prompt: Prompt) -> bool | None:
-        say(f"{prompt.text} [y/n] ", nl=not self.present, bold=True)
-        return _ANSWERS.get((self._keyboard.read_line() or "").lower()) if self.present else None
+        """Asked until it is answered, so that a spare Enter cannot stand in for a no."""
+        while True:
+            say(f"{prompt.text} [y/n/skip] ", nl=not self.present, bold=True)
+            answer = self._keyboard.read_line() if self.present else None
+            if answer is None or answer.lower() in (*_ANSWERS, "s", "skip"):
+                return _ANSWERS.get((answer or "").lower())
 
     def ask(self, prompt: Prompt) -> str | None:
         self.tell(prompt)
         if not self.present:
             return self._keyboard.read_text(self._timeout, self._timeout)
-        say("> ", nl=False, bold=True)
+        say("End with an empty line.\n> " if sys.platform == "win32" else "> ", nl=False, bold=True)
         return self._keyboard.read_text(math.inf, _PASTE_QUIET_S)
 
     def progress(self, fraction: float) -> None:

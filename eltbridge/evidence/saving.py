@@ -1,6 +1,7 @@
 """Saves a signed printout with its Record beside it."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,14 +27,25 @@ def default_name(record: Record) -> Path:
     return Path(f"{'SIMULATION-' if record.simulated else ''}ELT-{record.expected_id}-{record.id}.pdf")
 
 
-def check_destination(report: Path | None, folder: Path, overwrite: bool) -> None:
-    """Refuse now, before the beacon is touched, a place where the printout could not go."""
-    if report is None:
-        check_folder(folder)
-        return
-    require_suffix(report, ".pdf")
-    for path in (report, report.with_suffix(".json")):
-        check_free(path, overwrite)
+@dataclass(frozen=True)
+class Destination:
+    """The printout is `report`, or gets a new name in `folder`. `records` is the store's folder, if not the usual."""
+
+    report: Path | None
+    folder: Path
+    records: Path | None
+    overwrite: bool
+
+    def check(self) -> None:
+        if self.report is None:
+            check_folder(self.folder)
+            return
+        require_suffix(self.report, ".pdf")
+        for path in (self.report, self.report.with_suffix(".json")):
+            check_free(path, self.overwrite)
+
+    def path_for(self, record: Record) -> Path:
+        return self.report or self.folder / default_name(record)
 
 
 def signed_printout(record: Record, pictures: Mapping[str, bytes], signer: "Signer", again: bool = False) -> bytes:
@@ -49,12 +61,6 @@ def reprint(store: Store, record: Record) -> bytes:
 
 
 def save(record: Record, path: Path, pictures: Mapping[str, bytes], signer: "Signer", overwrite: bool) -> None:
-    try:
-        write_whole(path.with_suffix(".json"), record.to_json().encode(), overwrite)
-        write_whole(path, signed_printout(record, pictures, signer), overwrite)
-    except OSError as error:
-        raise EvidenceError(
-            f"The printout could not be saved as {path}: {error.strerror}. Free some space, then run "
-            f"`eltbridge records report {record.id}`.",
-            record,
-        ) from error
+    # The PDF first: if a viewer holds the old one, its JSON must not change beside it.
+    write_whole(path, signed_printout(record, pictures, signer), overwrite)
+    write_whole(path.with_suffix(".json"), record.to_json().encode(), overwrite)

@@ -48,12 +48,10 @@ class Signer:
         self._signer = signers.SimpleSigner.load_pkcs12_data(bundle, other_certs=(), passphrase=password)
         certificate = self._signer.signing_cert
         self.fingerprint = fingerprint_of(certificate.dump())
-        self.expires: datetime = certificate.not_valid_after
+        self.valid: tuple[datetime, datetime] = certificate.not_valid_before, certificate.not_valid_after
 
     def sign(self, pdf: bytes) -> bytes:
-        details = signers.PdfSignatureMetadata(
-            "eltbridge", md_algorithm="sha256", subfilter=fields.SigSeedSubFilter.PADES
-        )
+        details = signers.PdfSignatureMetadata("eltbridge", subfilter=fields.SigSeedSubFilter.PADES)
         writer, signed = IncrementalPdfFileWriter(io.BytesIO(pdf)), io.BytesIO()
         on_own_thread(lambda: signers.sign_pdf(writer, details, self._signer, output=signed))
         return signed.getvalue()
@@ -80,10 +78,9 @@ def load_signer(certificate: str = "") -> Signer:
         signer = Signer(bundle, secret)
     except (ValueError, TypeError) as error:
         raise InputError(f"Cannot sign with {path}: {error}. {advice}.") from error
-    if signer.expires < datetime.now(UTC):
-        raise InputError(
-            f"The certificate {path} expired on {signer.expires:%Y-%m-%d}. Set a current one, or unset it."
-        )
+    if certificate and not signer.valid[0] <= datetime.now(UTC) <= signer.valid[1]:
+        span = " to ".join(f"{end:%Y-%m-%d}" for end in signer.valid)
+        raise InputError(f"The certificate {path} has expired, or is not valid yet ({span}). Set another, or unset it.")
     return signer
 
 

@@ -77,7 +77,7 @@ def find_codes(lines: Iterable[str]) -> Iterator[Found]:
             if _NOT_HEARD.search(before[-_LABEL_REACH:]):
                 continue
             message = found.message
-            cut = bool(message and message.values.get("stops_at_112") and len(message.hex) <= 28)
+            cut = bool(message and (message.shortened or ("stops_at_112" in message.values and len(message.hex) <= 28)))
             lacks_sync = message and len(message.hex) in (22, 30)
             if (cut and _LOOSE_END.match(rest)) or (lacks_sync and _LOOSE_SYNC.search(before.strip() or previous_line)):
                 found = _refused(number, found.text, _SPLIT)

@@ -4,16 +4,25 @@ import contextlib
 import errno
 import os
 import secrets
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from ..message.errors import EltbridgeError, InputError
 
 
+def _new_draft(folder: Path, mode: int = 0o666) -> Path:
+    draft = folder / f".{secrets.token_hex(6)}.part"
+    os.close(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode))
+    return draft
+
+
+def cure_for(error: OSError) -> str:
+    return "Close any program that has it open" if isinstance(error, PermissionError) else "Free some space"
+
+
 def check_folder(folder: Path) -> None:
     try:
-        tempfile.TemporaryFile(dir=folder).close()
+        _new_draft(folder).unlink()  # Not tempfile, which on Windows retries a forbidden folder for hours.
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         raise InputError(f"Cannot save in the folder {folder.absolute()}: {reason}. Choose another.") from error
@@ -38,8 +47,7 @@ def require_suffix(path: Path, *suffixes: str) -> str:
 @contextlib.contextmanager
 def drafting(path: Path, overwrite: bool = False, mode: int = 0o666) -> Iterator[Path]:
     """An empty file to fill, which gets its real name only once it is whole."""
-    draft = path.with_name(f".{secrets.token_hex(6)}.part")
-    os.close(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode))
+    draft = _new_draft(path.parent, mode)
     try:
         yield draft
         with draft.open("r+b") as stream:
@@ -76,7 +84,7 @@ def saving(path: Path, overwrite: bool) -> Iterator[Path]:
             yield draft
     except OSError as error:
         raise EltbridgeError(
-            f"{path} could not be saved: {error.strerror}. Free some space, or choose another folder."
+            f"{path} could not be saved: {error.strerror}. {cure_for(error)}, or choose another name."
         ) from error
 
 

@@ -169,4 +169,4 @@ class Message:
             f"{f.label} in bits {f.first}-{f.last} {'' if isinstance(f, Fixed) else 'cannot be '}{f.show(raw)}"
             for f in self.fields
             if not f.is_regular(raw := f.raw(self.frame))
-        ]
+        ] + list(self.values.get("faults", ()))

@@ -25,6 +25,7 @@ _ID_PARTS: tuple[str | Field, ...] = tuple(
     part if isinstance(part, str) else Field(None, "ID", *part).within(SECOND_FRAME_BITS)
     for part in ("1", (31, 40), "101", (1, 30), (43, 43), (91, 137))
 )
+_LAST_ORDINARY_TAC = 65_520
 _BEACONS = {"ELT": "ELT", layouts.TRACKING_TYPE: "ELT", "EPIRB": "EPIRB", "PLB": "PLB", "system": "calibration"}
 
 
@@ -96,8 +97,24 @@ def _read(digits: str, frame: int) -> Message:
         values |= {"checksum": label_checksum(hex_id), "country_name": country_name(values["country"])}
         lat, lon = (field.degrees(field.raw(frame)) for field in layouts.COORDINATES)
         values |= {"lat": lat, "lon": lon} if is_message and None not in (lat, lon) else {}
+    values["faults"] = _faults(values, frame) or None
     values = {key: value for key, value in values.items() if value not in (None, "") or key == "country_name"}
     return Message(digits, frame, values, layout.fields, (SECOND_BCH,) if "bch_ok" in values else ())
+
+
+def _faults(values: Mapping[str, Any], frame: int) -> list[str]:
+    """What C/S T.018 forbids, beyond the values of single fields."""
+    vessel_type, kind = layouts.VESSEL_TYPE.raw(frame), values.get("beacon_type", "ELT")
+    tests = {
+        "the vessel ID type is spare": vessel_type == 0b110,
+        "a system-testing identity without the test flag": vessel_type == 0b111 and not values["test_protocol"],
+        "the TAC is reserved for system beacons": values["tac"] > _LAST_ORDINARY_TAC and kind != "system",
+        "an ELT(DT) cannot have a return link": kind == layouts.TRACKING_TYPE and values["return_link"],
+        "the time of the position is past midnight": (values.get("position_time_s") or 0) >= 86_400,
+        "no kind of return link is accepted": values.get("accepts_type_1") is values.get("accepts_type_2") is False,
+        "bit 171 is reserved": values.get("received_type_2"),
+    }
+    return [fault for fault, found in tests.items() if found]
 
 
 def identity_layout(values: Mapping[str, Any]) -> Layout:

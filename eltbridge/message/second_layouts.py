@@ -66,6 +66,7 @@ def _vessel(code: str, what: str, *fields: Field) -> Layout:
     return _layout(Fixed("identity", 91, code, what), *fields)
 
 
+VESSEL_TYPE = Field(None, "identity", 91, 93).within(SECOND_FRAME_BITS)
 NO_IDENTITY = _vessel("000", "none", Hex("national_use", "national use", 94, 137, default="0"))
 BY_MARK = _vessel("011", "registration", Mark("registration", "registration", 94, 7), _spare(136, 137))
 BY_ADDRESS = _vessel("100", "aircraft address", Address(94), Fixed("operator", 118, "0" * 15, "none"), _spare(133, 137))

@@ -63,7 +63,6 @@ class Authority:
     series: tuple[Series, ...]
 
     def issued(self, mark: str) -> bool:
-        """`mark` has no hyphen."""
         return bool(self.marks and len(mark) <= _LONGEST_MARK and self.marks.fullmatch(mark))
 
     def allocated(self, address: str) -> bool:

@@ -14,7 +14,7 @@ _IMPORT = "An imported or exported aircraft needs a new code."
 def check_state(facts: Mapping[str, Any], known: Iterable[Authority], may_fail: bool) -> Iterator[Check]:
     """The mark and the address come from the ID, or else from what was stated about the aircraft."""
     mark = facts.get("registration") or facts.get("aircraft") or ""
-    address, country, plain = facts.get("aircraft_address") or facts.get("address"), facts["country"], comparable(mark)
+    address, country, plain = facts.get("aircraft_address") or facts.get("address"), facts["country"], _spelled(mark)
     if not (plain or address):
         return
     known = [each for each in known if each.state]
@@ -43,6 +43,11 @@ def check_state(facts: Mapping[str, Any], known: Iterable[Authority], may_fail: 
 
     if of_mark and address:
         yield from _by_formula(of_mark, mark, address)
+
+
+def _spelled(mark: str) -> str:
+    """With its hyphen, which tells Fiji's DQ-FAB from Germany's D-QFAB."""
+    return "-".join(filter(None, map(comparable, mark.split("-"))))
 
 
 def _by_formula(authority: Authority, mark: str, address: str) -> Iterator[Check]:

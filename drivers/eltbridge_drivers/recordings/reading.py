@@ -1,15 +1,12 @@
 """Opens a recording as a stream of blocks."""
 
-import contextlib
 import re
 import tarfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
-import soundfile
 
 from eltbridge.files.text import open_binary, unreadable
 from eltbridge.message.errors import InputError
@@ -19,10 +16,9 @@ from eltbridge.radio.dsp import Array
 from . import metadata
 from .formats import RAW_FORMATS, SIGMF, SOUND
 from .metadata import Tuning
-from .samples import SampleFormat
+from .samples import BLOCK, SampleFormat, finite
+from .sound_files import open_sound, sound_blocks
 
-_BLOCK = 1 << 17
-_LARGEST_VALUE = 1e10
 _HIGHEST_AUDIO_RATE = 192_000
 _IQ_NAME = re.compile(r"(?<![a-z])(iq|baseband|rf)(?![a-z])", re.IGNORECASE)
 _LOSSY = ("MP3", "OGG")
@@ -71,25 +67,13 @@ def _raw(path: Path, datatype: str, tuning: Tuning, start: int, size: int) -> Re
         with open_binary(path) as stream:
             try:
                 stream.seek(start)
-                for done in range(0, size, _BLOCK * sample_format.size):
-                    samples = sample_format.convert(stream.read(min(_BLOCK * sample_format.size, size - done)))
-                    yield _finite(samples, path) if sample_format.is_float else samples, done / size
+                for done in range(0, size, BLOCK * sample_format.size):
+                    samples = sample_format.convert(stream.read(min(BLOCK * sample_format.size, size - done)))
+                    yield finite(samples, path) if sample_format.is_float else samples, done / size
             except OSError as error:
                 raise unreadable(path, error) from error
 
     return Recording(True, tuning.rate, tuning.centre_hz, blocks)
-
-
-def _finite(samples: Array, path: Path) -> Array:
-    """A stray NaN is a gap. Many mean that the bytes are not floating-point numbers at all."""
-    values = samples.view(np.float32)
-    sane = np.abs(values) < _LARGEST_VALUE
-    if sane.all():
-        return samples
-    if sane.mean() < 0.98:
-        raise InputError(f"{path} does not hold floating-point samples. Name its format: format=cu8, cs8 or cs16.")
-    values[~sane] = 0
-    return samples
 
 
 def _read_sigmf_meta(path: Path) -> metadata.Sigmf:
@@ -126,7 +110,7 @@ def _sigmf_archive(path: Path) -> tuple[metadata.Sigmf, int, int]:
 
 
 def _sound(path: Path, kind: str, given: Tuning) -> list[Recording]:
-    with _open_sound(path) as sound:
+    with open_sound(path) as sound:
         rate, channels, lossy = sound.samplerate, sound.channels, sound.format in _LOSSY
     if channels > MAX_CHANNELS:
         raise InputError(f"{path} has {channels} channels; at most {MAX_CHANNELS} are read. Export the radio's alone.")
@@ -137,9 +121,9 @@ def _sound(path: Path, kind: str, given: Tuning) -> list[Recording]:
     tuning = given.otherwise(Tuning(rate, auxi)).otherwise(metadata.from_name(path))
 
     def as_iq() -> Iterator[tuple[Array, float]]:
-        return ((block.view(np.complex64)[:, 0], done) for block, done in _sound_blocks(path))
+        return ((block.view(np.complex64)[:, 0], done) for block, done in sound_blocks(path))
 
-    audio = Recording(False, given.rate or rate, None, lambda: _sound_blocks(path))
+    audio = Recording(False, given.rate or rate, None, lambda: sound_blocks(path))
     iq = Recording(True, given.rate or rate, tuning.centre_hz, as_iq)
     if kind:
         return [iq if kind == "iq" else audio]
@@ -154,54 +138,8 @@ def _sound(path: Path, kind: str, given: Tuning) -> list[Recording]:
 
 def _channels_are_one_signal(path: Path) -> bool:
     """Stereo from one radio has the same sound on both sides, or on one. I and Q are independent."""
-    block = next((block for block, _ in _sound_blocks(path) if np.ptp(block, axis=0).any()), None)
+    block = next((block for block, _ in sound_blocks(path) if np.ptp(block, axis=0).any()), None)
     if block is None:
         return True
     lesser, greater = np.linalg.eigvalsh(np.cov(block.T.astype(np.float64)))
     return bool(lesser < 0.01 * greater)
-
-
-@contextlib.contextmanager
-def _open_sound(path: Path) -> Iterator[soundfile.SoundFile]:
-    with open_binary(path) as stream:
-        try:
-            with soundfile.SoundFile(stream) as sound:
-                if sound.frames or sound.format not in ("WAV", "WAVEX"):
-                    yield sound
-                    return
-                shape = sound.samplerate, sound.channels, sound.subtype
-            # A recorder that was not stopped properly leaves the length at zero, with the samples after it.
-            stream.seek(0)
-            start = stream.read(4096).find(b"data") + 8
-            with soundfile.SoundFile(_Tail(stream, start), "r", *shape, "LITTLE", "RAW") as sound:
-                yield sound
-        except (soundfile.SoundFileError, TypeError) as error:
-            reason = str(getattr(error, "error_string", error)).rstrip(".")
-            raise InputError(
-                f"{path} is not a sound file, or is damaged or cut short ({reason}). "
-                "Export it again as WAV; if it is raw IQ, add format= and rate=."
-            ) from error
-
-
-class _Tail:
-    """A file from some offset on."""
-
-    def __init__(self, stream: BinaryIO, start: int) -> None:
-        self._stream, self._start, self.read = stream, start, stream.read
-        stream.seek(start)
-
-    def seek(self, offset: int, whence: int = 0) -> None:
-        self._stream.seek(offset + (self._start if whence == 0 else 0), whence)
-
-    def tell(self) -> int:
-        return self._stream.tell() - self._start
-
-
-def _sound_blocks(path: Path) -> Iterator[tuple[Array, float]]:
-    with _open_sound(path) as sound:
-        done = 0
-        while len(block := sound.read(_BLOCK // sound.channels, "float32", always_2d=True)):
-            yield _finite(block, path), min(0.99, done / max(1, sound.frames))
-            done += len(block)
-        if not done:
-            raise InputError(f"{path} holds no samples. Was the recording stopped properly? Record it again.")

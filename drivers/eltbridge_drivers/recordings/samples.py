@@ -1,8 +1,14 @@
 """Bytes of IQ as complex samples, with full scale at one."""
 
+from pathlib import Path
+
 import numpy as np
 
+from eltbridge.message.errors import InputError
 from eltbridge.radio.dsp import Array
+
+BLOCK = 1 << 17
+_LARGEST_VALUE = 1e10
 
 
 class SampleFormat:
@@ -23,3 +29,15 @@ class SampleFormat:
             values -= self._zero
             values *= self._scale
         return values.view(np.complex64)
+
+
+def finite(samples: Array, path: Path) -> Array:
+    """A stray NaN is a gap. Many mean that the bytes are not floating-point numbers at all."""
+    values = samples.view(np.float32)
+    sane = np.abs(values) < _LARGEST_VALUE
+    if sane.all():
+        return samples
+    if sane.mean() < 0.98:
+        raise InputError(f"{path} does not hold floating-point samples. Name its format: format=cu8, cs8 or cs16.")
+    values[~sane] = 0
+    return samples
