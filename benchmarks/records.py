@@ -70,6 +70,7 @@ def main() -> None:
         "one month": Query(since=START.date(), until=START.date() + timedelta(30)),
         "all dates": Query(since=START.date()),
         "the start of a serial number": Query(text="SN123"),
+        "the end of a mark": Query(text=mark[-3:]),
         "a start that every record has": Query(text="4X"),
     }
     with scratch():

@@ -49,6 +49,13 @@ class BenchPage:
         self.device("programmer", programmer, extra)
         self.press("Code and verify the ELT")
 
+    def choose_files(self, zone, **contents):
+        files = [
+            {"name": f"{name}.txt", "mimeType": "text/plain", "buffer": text.encode()}
+            for name, text in contents.items()
+        ]
+        self.page.locator(f"{zone} input").set_input_files(files)
+
     def drop(self, name, content, kind=""):
         files = self.page.evaluate_handle(
             """([name, bytes, type]) => {

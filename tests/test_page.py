@@ -12,7 +12,19 @@ from browser import bench_page, chromium
 from eltbridge.evidence.authenticity import examine
 from eltbridge.radio.modulate import Waveform, modulate
 from radio_stand_ins import as_cu8
-from support import BY_ADDRESS, BY_MARK, LONG_BURST, PAMPHLET, ROOT, SHORT_BURST, cli, json_lines, pdf_text, started
+from support import (
+    BY_ADDRESS,
+    BY_MARK,
+    LONG_BURST,
+    PAMPHLET,
+    ROOT,
+    SHORT_BURST,
+    cli,
+    flip,
+    json_lines,
+    pdf_text,
+    started,
+)
 
 SCRIPT = "<script>alert(1)</script>"
 
@@ -125,8 +137,28 @@ def test_an_export_dropped_at_the_prompt_answers_it(bench):
     bench.press("Write it")
     bench.press("Done, go on")
     bench.sees("type or paste", "#question")
+    bench.choose_files("#run-drop", good=SHORT_BURST, bad=LONG_BURST)
+    bench.sees("Drop one recording or export at a time")
+    bench.enter("What the tester shows", flip(SHORT_BURST, 60))
+    bench.press("Check it")
+    bench.sees("is a digit mistyped?")
+    bench.page.reload()
+    expect(bench.page.locator("textarea")).to_have_value(flip(SHORT_BURST, 60))
     bench.drop("export.txt", f"Message = {LONG_BURST}".encode("utf-16"))
     bench.verdict_is("FAIL")
+
+
+def test_the_form_outlives_a_reload_and_a_removed_file_gives_the_devices_back(bench):
+    bench.enter("ELT serial number", "170-1")
+    bench.page.get_by_label("Installed in the aircraft").check()
+    bench.choose_files("#job-drop", export=SHORT_BURST)
+    bench.sees("4X-NIV", "#file-holds")
+    bench.page.reload()
+    bench.sees("4X-NIV", "#file-holds")
+    expect(bench.page.locator("[name=elt_serial]")).to_have_value("170-1")
+    expect(bench.page.get_by_label("Installed in the aircraft")).to_be_checked()
+    bench.press("Remove")
+    expect(bench.page.locator("#programmer select")).to_have_value("guided")
 
 
 def test_a_second_window_is_told_and_a_cancel_leaves_a_record(bench):
@@ -138,6 +170,7 @@ def test_a_second_window_is_told_and_a_cancel_leaves_a_record(bench):
     bench.press("Cancel the job")
     bench.verdict_is("INCOMPLETE")
     bench.sees("the beacon is untouched")
+    expect(second.get_by_text("This result is of a job that was started in another window")).to_be_visible()
     assert [run["verdict"] for run in stored()] == ["INCOMPLETE"]
 
 
@@ -148,7 +181,7 @@ def test_a_live_burst_takes_over_the_screen(bench):
     bench.page.keyboard.press("Escape")
     bench.page.reload()
     bench.sees("simulated: nothing was transmitted", "#alarm")
-    bench.press("The ELT is off and I have called")
+    bench.press("Close")
     expect(bench.page.locator("#alarm")).to_be_hidden()
     bench.sees("A live distress burst was heard")
 
@@ -169,6 +202,9 @@ def test_script_in_a_name_is_text_everywhere(bench):
     bench.sees(SCRIPT, "#records-found")
     assert SCRIPT in pdf_text(bench.pdf("Print again"))
     assert bench.page.locator("script").count() == 1
+    bench.press("Open")
+    bench.verdict_is("PASS")
+    bench.page.go_back()
     bench.enter("Search by mark, code, serial number or record", "4X-ABC")
     bench.sees("No record matches")
 

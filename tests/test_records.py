@@ -38,6 +38,7 @@ def test_every_run_is_kept_and_found():
     assert listed() == [failed.id, passed.id, cut.id]
     assert listed("--mark", "4xniv", "--real") == listed("--serial", "1701") == listed("170") == [passed.id]
     assert listed("--id", BY_ADDRESS.lower()) == listed("--verdict", "fail") == [failed.id]
+    assert listed("niv", "--real") == listed(passed.id[-6:]) == [passed.id]
     assert listed("--id", cut.previous_id) == listed("--simulated") == [cut.id]
     assert listed("--until", "2020-01-01") == listed("' OR 1=1 --") == listed("--mark", "%") == []
     assert len(listed("--since", passed.started_at.date())) == 3
@@ -200,3 +201,9 @@ def test_a_recoded_unit_loses_its_old_proof():
     real(BY_ADDRESS, elt_serial="111")
     assert [line["hex_id"] for line in json_lines(cli("fleet", "due", "--all", "--json"))] == [BY_ADDRESS]
     assert status(real(elt_serial="222"), "duplicate_id") == "pass"
+
+
+def test_a_write_that_was_never_verified_voids_the_proof():
+    real()
+    eltbridge.program(BY_MARK, programmer="guided", tester="hex")
+    assert "not verified" in json_lines(cli("fleet", "due", "--json"))[0]["basis"]

@@ -41,7 +41,7 @@ class Guided(Programmer):
             detail = (
                 "The burst entered is letter for letter the message shown for programming. Was it copied from there?"
             )
-            return [Check("typed_copy", Status.WARN, detail)]
+            return [Check("typed_copy", Status.WARN, detail, "valid only if the burst was read from the tester")]
         return []
 
     def explain(self, expected_id: str, heard_id: str) -> str:

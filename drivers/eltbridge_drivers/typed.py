@@ -15,6 +15,9 @@ _QUESTION = Prompt(
     "Arm your tester and run the ELT's self-test. Then type or paste what the tester shows: "
     "the whole hex message if it has one, else the ID.",
 )
+_MISTYPED = Prompt(
+    "enter_hex_again", "That message fails its BCH check: is a digit mistyped? Mend it, or enter it again as it is."
+)
 
 
 class TypedTester(Tester):
@@ -39,13 +42,18 @@ class TypedTester(Tester):
 
     def _ask(self, window: Window) -> list[Burst]:
         self.supplied_beforehand = window.operator.answers_prepared
-        question, refusal = _QUESTION, None
+        question, refusal, doubted = _QUESTION, None, list[Burst]()
         while text := window.operator.ask(question):
             try:
                 # Where no code stands out, decoding the text as one says what is wrong with it.
-                return list(bursts_in(text.splitlines(), "The text entered")) or [Burst(decode(text).hex)]
+                bursts = list(bursts_in(text.splitlines(), "The text entered")) or [Burst(decode(text).hex)]
             except InputError as error:
                 question, refusal = Prompt("enter_hex_again", f"{error} Enter it again."), error
-        if refusal:
+                continue
+            # Only a lone burst may be typed again: with several, a wrong one could be dropped along with it.
+            if doubted or len(bursts) > 1 or not decode(bursts[0].hex).id_damaged:
+                return bursts
+            question, refusal, doubted = _MISTYPED, None, bursts
+        if refusal and not doubted:
             raise refusal
-        return []
+        return doubted

@@ -114,6 +114,7 @@ class Observations:
             checks=self._checks(),
             notes=self._notes(),
             stop=self.stop,
+            write_begun=self.write is not Write.NOT_BEGUN,
             replaced_serial=replaced_unit(self.assigned.hex_id, self.details, self.earlier, self.bench.simulated),
             shop=self.shop,
             photos=self.photos,

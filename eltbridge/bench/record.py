@@ -92,6 +92,7 @@ class Record:
     checks: tuple[Check, ...]
     notes: tuple[str, ...]
     stop: Stop | None
+    write_begun: bool = False
     replaced_serial: str = ""
     shop: Shop = field(default_factory=Shop)
     photos: tuple[Picture, ...] = ()
@@ -107,7 +108,8 @@ class Record:
     @property
     def marks(self) -> list[str]:
         """What every output must say about where the evidence came from."""
-        origins = {device.origin for device in self.devices if device.role == "tester" or device.origin == "replayed"}
+        origins: set[str] = {device.origin for device in self.devices if device.origin == "replayed"}
+        origins |= {device.origin for device in self.devices if device.role == "tester" and self.bursts}
         marks = [mark for origin, mark in ORIGIN_MARKS.items() if origin in origins]
         return [SIMULATION_MARK, *marks] if self.simulated else marks
 

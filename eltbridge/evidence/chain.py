@@ -27,6 +27,7 @@ def columns(record: Mapping[str, Any]) -> dict[str, Any]:
         "simulated": record["simulated"],
         "origin": next(device["origin"] for device in record["devices"] if device["role"] == "tester"),
         "action": record["action"],
+        "write_begun": record["write_begun"],
         "expected_id": record["expected_id"],
         "previous_id": record["previous_id"],
         "carried_id": record["received_id"] or record["readback_id"],

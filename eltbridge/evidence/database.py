@@ -16,6 +16,7 @@ MIGRATIONS: list[tuple[str, ...]] = [
         """CREATE TABLE records (
             number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, started_utc TEXT NOT NULL, day TEXT NOT NULL,
             verdict TEXT NOT NULL, simulated INTEGER NOT NULL, origin TEXT NOT NULL, action TEXT NOT NULL,
+            write_begun INTEGER NOT NULL,
             expected_id TEXT NOT NULL, previous_id TEXT, carried_id TEXT,
             aircraft TEXT NOT NULL, mark_key TEXT NOT NULL, elt_serial TEXT NOT NULL, serial_key TEXT NOT NULL,
             elt_model TEXT NOT NULL, kind TEXT, replaced_serial TEXT NOT NULL, retired_key TEXT NOT NULL,
@@ -47,6 +48,8 @@ class DamagedStoreError(StoreError):
 def explained(path: Path) -> Iterator[None]:
     try:
         yield
+    except BrokenPipeError:  # The reader of a list has seen enough; the store is well.
+        raise
     except (sqlite3.Error, OSError) as error:
         name = getattr(error, "sqlite_errorname", "")
         if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR", "SQLITE_CONSTRAINT")):

@@ -36,7 +36,7 @@ def export(store: Store, query: Query, path: Path, overwrite: bool) -> int:
 
 def _cells(record: Mapping[str, Any]) -> list[str]:
     values = {**record["details"], **record, "conditions": "; ".join(record["conditions"])}
-    values["evidence"] = "; ".join(record["marks"]) or "measured"
+    values["evidence"] = "; ".join(record["marks"]) or ("measured" if record["bursts"] else "none")
     return [_CONTROL.sub(" ", values[column] or "") for column in COLUMNS]
 
 

@@ -9,11 +9,14 @@ from ..bench.job import MAX_TEXT_LENGTH
 from ..bench.registry import load_driver
 from ..bench.spec import DeviceSpec
 from ..files.home import home
+from ..files.text import read_whole
 from ..files.tomlfile import read_toml
 from ..files.writing import check_folder, write_whole
 from ..message.errors import EltbridgeError, InputError
 from ..message.hextext import quoted
 from .pictures import LOGO_SIDE, load_picture
+
+MAX_CERTIFICATE_BYTES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,6 @@ def _checked(key: str, value: str) -> str:
         return "logo.jpg"
     if key == "report_folder":
         check_folder(path)
-    elif not path.is_file():
-        raise InputError(f"There is no file {path}. Give the shop's PKCS#12 file, which ends in .p12 or .pfx.")
+    elif not read_whole(path, MAX_CERTIFICATE_BYTES).startswith(b"\x30"):  # It may need a password, so is not opened.
+        raise InputError(f"{path} is no certificate. Give the shop's PKCS#12 file, which ends in .p12 or .pfx.")
     return str(path)

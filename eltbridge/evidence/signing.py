@@ -21,13 +21,13 @@ from ..files.home import home
 from ..files.text import read_whole
 from ..files.writing import write_whole
 from ..message.errors import EltbridgeError, InputError
+from .settings import MAX_CERTIFICATE_BYTES
 
 with warnings.catch_warnings(action="ignore"):  # pyHanko imports an algorithm that cryptography has deprecated.
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
     from pyhanko.sign import fields, signers
 
 PASSWORD_VARIABLE = "ELTBRIDGE_CERTIFICATE_PASSWORD"
-_MAX_CERTIFICATE_BYTES = 1_000_000
 T = TypeVar("T")
 _STATION_LIFE = timedelta(days=30 * 365)
 
@@ -71,7 +71,7 @@ def load_signer(certificate: str = "") -> Signer:
         advice = "Restore it, or move it away to have a new key made"
         if not path.exists():
             _make_station_key(path)
-    bundle, secret = read_whole(path, _MAX_CERTIFICATE_BYTES), os.fsencode(password) if password else None
+    bundle, secret = read_whole(path, MAX_CERTIFICATE_BYTES), os.fsencode(password) if password else None
     try:
         if None in pkcs12.load_key_and_certificates(bundle, secret)[:2]:
             raise ValueError("it lacks a key or a certificate")

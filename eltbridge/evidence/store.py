@@ -3,7 +3,7 @@
 import contextlib
 import json
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -22,8 +22,8 @@ from .orphans import adopt_orphans
 FILE_NAME = "records.sqlite3"
 EDITED = "EDITED"  # Listed in place of the verdict of a record that no longer fits its hash.
 _SUMMARY = (
-    "id", "day", "verdict", "simulated", "origin", "action", "expected_id", "previous_id", "carried_id", "aircraft",
-    "elt_serial", "replaced_serial",
+    "id", "started_utc", "day", "verdict", "simulated", "origin", "action", "write_begun", "expected_id", "previous_id",
+    "carried_id", "aircraft", "elt_serial", "replaced_serial",
 )  # fmt: skip
 _ID_COLUMNS = ("expected_id", "previous_id", "carried_id")
 _BATCH, _MANY = 500, 5000
@@ -31,7 +31,7 @@ _BATCH, _MANY = 500, 5000
 
 @dataclass(frozen=True)
 class Query:
-    """`text` is whatever someone remembers: the start of a mark, an ID, a serial number or a record's id."""
+    """`text` is whatever someone remembers: the start of a mark, ID, serial number or record id, or a short end."""
 
     mark: str | None = None
     hex_id: str | None = None
@@ -42,8 +42,8 @@ class Query:
     simulated: bool | None = None
     text: str | None = None
 
-    def sql(self) -> tuple[str, list[str]]:
-        """The condition, with every value bound as a parameter."""
+    def sql(self, also: Sequence[int] = ()) -> tuple[str, list[str]]:
+        """The condition, with every value bound as a parameter. The records numbered in `also` fit `text` too."""
         tests: list[tuple[str, list[str]]] = []
         for column, value in (("mark_key", self.mark), ("serial_key", self.serial)):
             if value is not None:
@@ -58,7 +58,8 @@ class Query:
             starts = dict.fromkeys(("mark_key", "serial_key", *_ID_COLUMNS), comparable(self.text) or "?")
             starts["id"] = self.text.strip().encode(errors="replace").decode()
             ends = [end for start in starts.values() for end in (start, start + "\U0010ffff")]
-            tests.append((" OR ".join(f"{column} BETWEEN ? AND ?" for column in starts), ends))
+            ranges = " OR ".join(f"{column} BETWEEN ? AND ?" for column in starts)
+            tests.append((ranges + (f" OR number IN ({', '.join(map(str, also))})" if also else ""), ends))
         return " AND ".join(f"({test})" for test, _ in tests) or "1", [v for _, values in tests for v in values]
 
 
@@ -68,7 +69,7 @@ class Store:
 
     def search(self, query: Query, limit: int | None = None) -> Iterator[dict[str, Any]]:
         """A summary of each match: real runs and then simulated ones, each newest first and at most `limit`."""
-        condition, values = query.sql()
+        condition, values = query.sql(self._ending_in(query.text) if query.text else ())
         # Few matches are best found by their own index and then sorted; many, by walking back in time.
         counted = f"SELECT count(*) FROM (SELECT 1 FROM records WHERE {condition} LIMIT {_MANY})"
         few = self.db.execute(counted, values).fetchone()[0] < _MANY
@@ -87,8 +88,18 @@ class Store:
                     batch,
                 ).fetchall()
                 for row in rows:
-                    summary = {key: row[key] for key in _SUMMARY} | {"simulated": simulated}
+                    summary = {key: row[key] for key in _SUMMARY} | {
+                        "simulated": simulated,
+                        "write_begun": bool(row["write_begun"]),
+                    }
                     yield summary if chain.is_unedited(row) else summary | {"verdict": EDITED}
+
+    def _ending_in(self, text: str) -> list[int]:
+        """People say "NIV" for 4X-NIV, and the last six digits for a record."""
+        end = comparable(text)
+        column = {3: "mark_key", 6: "id"}.get(len(end))
+        rows = self.db.execute(f"SELECT number FROM records WHERE {column} LIKE ?", (f"%{end}",)) if column else ()
+        return [number for (number,) in rows]
 
     def stored(self, record_id: str) -> dict[str, Any] | None:
         """The Record's JSON as it was stored. An edited one is never handed out, to be shown or signed again."""

@@ -129,7 +129,7 @@ def _registration(beacon: Beacon, runs: Sequence[Run], known: Sources) -> Duty:
 
 def _proof(beacon: Beacon, runs: Sequence[Run], known: Sources) -> Duty:
     done = _past(beacon, "verified_on", known.today)
-    decided = [run for run in runs if run["verdict"] != "INCOMPLETE"]
+    decided = [run for run in runs if run["verdict"] != "INCOMPLETE" or run["write_begun"]]
     # A replay's burst may be years old, so it renews nothing.
     latest = next((run for run in decided if (run["origin"], run["verdict"]) != ("replayed", "PASS")), None)
     if latest and latest["day"] >= str(done or ""):
@@ -139,6 +139,8 @@ def _proof(beacon: Beacon, runs: Sequence[Run], known: Sources) -> Duty:
         day = date.fromisoformat(latest["day"])
         if latest["verdict"] == "FAIL":
             return Duty(beacon.registration, beacon.hex_id, "proof", day, f"its latest test FAILED, {source}")
+        if latest["verdict"] == "INCOMPLETE":
+            return Duty(beacon.registration, beacon.hex_id, "proof", day, f"a later write was not verified, {source}")
         if ending := _ending(latest, known.store):
             gone = f"the unit was recoded or replaced, record {ending.record_id}"
             return Duty(beacon.registration, beacon.hex_id, "proof", known.today, gone)

@@ -8,7 +8,14 @@ export const isPicture = (file) => file.type.startsWith("image/");
 
 export function onFiles(zone, take) {
   const input = $("input", zone);
-  zones.set(zone, guarded(take));
+  zones.set(
+    zone,
+    guarded((files) => {
+      if (files.some((file) => /\.hei[cf]$/i.test(file.name)))
+        throw new Error("Save that photograph as JPEG or PNG first.");
+      return take(files);
+    }),
+  );
   input.onchange = async () => {
     if (input.files.length) await zones.get(zone)([...input.files]);
     input.value = "";

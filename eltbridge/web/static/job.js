@@ -1,9 +1,10 @@
 // The form for a job, and what its code means.
-import { get, guarded, latestOnly, post, upload } from "./api.js";
+import { get, guarded, latestOnly, post, showTrouble } from "./api.js";
+import { Attachments } from "./attachments.js";
 import { Picker, listPorts } from "./devices.js";
-import { $, fill, valuesOf } from "./dom.js";
-import { isPicture, onFiles, uploadRecording } from "./drop.js";
-import { checks, fileLine, identity, notice, refusal } from "./parts.js";
+import { $, valuesOf } from "./dom.js";
+import { onFiles } from "./drop.js";
+import { checks, identity, notice } from "./parts.js";
 import { relabel, say } from "./words.js";
 
 const IDENTITY = ["expect", "tail", "address", "address_octal", "operator"];
@@ -13,11 +14,12 @@ const pickers = Object.fromEntries(
   ["programmer", "tester", "position_feed", "homer_meter"].map((role) => [role, new Picker(role)]),
 );
 const showMeaning = latestOnly($("#meaning"), (error) => notice(error.message, "warn"));
-const showFile = latestOnly($("#file-holds"), refusal);
-let recording = null;
-let photos = [];
+const attachments = new Attachments(pickers, refresh);
+const DRAFT = `draft ${location.search}`;
+const draft = JSON.parse(sessionStorage[DRAFT] ?? "null");
 let usualTechnician = "";
 
+const devices = () => Object.fromEntries(Object.entries(pickers).map(([role, picker]) => [role, picker.device]));
 const hasIdentity = () => IDENTITY.some((name) => valuesOf(form)[name]?.trim());
 
 async function meaning() {
@@ -38,65 +40,22 @@ function refresh() {
     group.hidden = group.disabled = !group.dataset.by.split(" ").includes(form.elements.by.value);
   }
   relabel($("#start"), pickers.programmer.device ? "Code and verify the ELT" : "Verify the ELT");
-  const forget = (action) => () => {
-    action();
-    refresh();
-  };
-  fill(
-    $("#attachments"),
-    recording && fileLine(recording.name, forget(dropRecording)),
-    photos.map((photo) =>
-      fileLine(
-        photo.name,
-        forget(() => (photos = photos.filter((each) => each !== photo))),
-      ),
-    ),
-  );
+  sessionStorage[DRAFT] = JSON.stringify({ values: valuesOf(form), devices: devices(), files: attachments.files });
   showMeaning(meaning);
 }
 
-function dropRecording() {
-  recording = null;
-  showFile(async () => null);
-  if (pickers.tester.select.value === "file") pickers.tester.choose("hex");
-}
-
-const fileChoice = () => ({ upload: recording.id, file_options: pickers.tester.extra.value });
-
-function hearRecording() {
-  fill($("#file-holds"), say("Reading the file…", "p.quiet"));
-  showFile(async () => {
-    const { messages } = await post("hear", fileChoice());
-    const ids = new Map(messages.filter((each) => each.identity).map((each) => [each.identity.hex_id, each.identity]));
-    return ids.size
-      ? [say("The file holds:", "p.quiet"), [...ids.values()].map((id) => identity(id))]
-      : say("No undamaged ID was heard.", "p");
-  });
-}
-
-async function takeFiles(files) {
-  for (const file of files.filter(isPicture)) photos.push({ name: file.name, id: await upload(file) });
-  const others = files.filter((file) => !isPicture(file));
-  if (others.length) {
-    recording = await uploadRecording(others);
-    pickers.tester.choose("file");
-    pickers.programmer.choose(""); // A file says nothing about a write that comes after it.
-    hearRecording();
+function restoreDraft() {
+  for (const [name, value] of Object.entries(draft.values)) {
+    const control = form.elements[name];
+    control[control.type === "checkbox" ? "checked" : "value"] = value;
   }
-  refresh();
+  for (const [role, device] of Object.entries(draft.devices)) pickers[role].choose(device);
+  attachments.set(draft.files);
 }
 
 function request() {
   if (!hasIdentity()) throw new Error("Enter the code first.");
-  const fromFile = pickers.tester.select.value === "file";
-  if (fromFile && !recording) throw new Error("Drop the recording or the export first.");
-  const devices = Object.fromEntries(Object.entries(pickers).map(([role, picker]) => [role, picker.device]));
-  return {
-    ...valuesOf(form),
-    ...devices,
-    ...(fromFile && fileChoice()),
-    photos: photos.map((photo) => photo.id).join(" "),
-  };
+  return { ...valuesOf(form), ...devices(), ...attachments.request };
 }
 
 // A device that both writes and hears is usually wanted for both.
@@ -109,15 +68,17 @@ function followProgrammer() {
 export async function findDevices() {
   const found = await get("devices");
   const chosen = { programmer: "guided", tester: "hex", ...found.chosen };
+  const firstLook = !pickers.tester.found;
   listPorts(found);
   for (const [role, picker] of Object.entries(pickers)) {
-    const device = picker.found ? picker.device : (chosen[role] ?? "");
+    const device = firstLook ? (chosen[role] ?? "") : picker.device;
     picker.offer(found);
     picker.choose(device);
   }
   const technician = form.elements.technician;
   if (technician.value === usualTechnician) technician.value = found.technician;
   usualTechnician = found.technician;
+  if (firstLook && draft) restoreDraft();
   refresh();
 }
 
@@ -129,9 +90,7 @@ export function clearJob() {
   ]);
   form.reset();
   for (const [control, value] of kept) control.value = value;
-  photos = [];
-  dropRecording();
-  refresh();
+  attachments.set({ recording: null, photos: [] });
 }
 
 export function focusCode() {
@@ -139,24 +98,22 @@ export function focusCode() {
 }
 
 export function setUpJob(start) {
-  form.oninput = form.onchange = refresh;
+  let starting = null;
+  form.oninput = () => showTrouble("");
+  for (const event of ["input", "change"]) form.addEventListener(event, refresh);
   form.onsubmit = guarded((event) => {
     event.preventDefault();
-    return start(request());
+    return (starting ??= start(request()).finally(() => (starting = null)));
   });
   pickers.programmer.select.addEventListener("change", followProgrammer);
   pickers.programmer.extra.addEventListener(
     "input",
     () => pickers.programmer.select.value === pickers.tester.select.value && followProgrammer(),
   );
-  pickers.tester.extra.addEventListener(
-    "change",
-    () => recording && pickers.tester.select.value === "file" && hearRecording(),
-  );
   $("#practise").onclick = () => {
     for (const role of ["programmer", "tester"]) pickers[role].choose("sim");
     if (!hasIdentity()) [form.elements.by.value, form.elements.expect.value] = ["code", PRACTICE_CODE];
     refresh();
   };
-  onFiles($("#job-drop"), takeFiles);
+  onFiles($("#job-drop"), (files) => attachments.take(files));
 }

@@ -12,10 +12,11 @@ import { language, learn, setLanguage } from "./words.js";
 const TABS = { job: findDevices, records: enterRecords, due: enterDue, decoder: enterDecoder, settings: enterSettings };
 
 const openTab = guarded(async () => {
-  const tab = Object.keys(TABS).find((name) => location.hash === `#${name}`) ?? "job";
+  const [wanted, item] = location.hash.slice(1).split("/");
+  const tab = Object.hasOwn(TABS, wanted) ? wanted : "job";
   for (const section of document.querySelectorAll("[data-tab]")) section.hidden = section.dataset.tab !== tab;
   for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#${tab}` ? "page" : null;
-  await TABS[tab]();
+  await TABS[tab](item);
 });
 
 function speak(code) {

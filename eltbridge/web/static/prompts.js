@@ -14,8 +14,13 @@ export const words = (prompt) => [
   prompt.rows.length > 0 && rows(prompt.rows.map(([label, text]) => [label, value(text)])),
 ];
 
-function entry(answer) {
+function entry(answer, question) {
   const box = withAttributes(h("textarea"), { dir: "ltr", rows: 3, spellcheck: "false" });
+  // What was typed outlives a reload, and a refusal, so that one digit can be mended.
+  const [askedBy, typed] = JSON.parse(sessionStorage.entry ?? "[]");
+  box.value = askedBy === question.id || question.topic === "enter_hex_again" ? (typed ?? "") : "";
+  box.oninput = () => (sessionStorage.entry = JSON.stringify([question.id, box.value]));
+  box.oninput();
   const send = button("Check it", () => box.value.trim() && answer(box.value), "primary");
   box.onkeydown = (event) => {
     if (event.key !== "Enter" || event.shiftKey) return;
@@ -57,7 +62,7 @@ const CONTROLS = {
 export function showQuestion(question, answer) {
   const box = $("#question");
   box.hidden = !question;
-  fill(box, question && [words(question), CONTROLS[question.kind](answer)]);
+  fill(box, question && [words(question), CONTROLS[question.kind](answer, question)]);
   // The card takes the focus, not its button: an Enter that is still held must not confirm a write.
   if (question) ($("textarea", box) ?? box).focus();
 }
@@ -68,17 +73,20 @@ export function showAlarm(alarm, acknowledge) {
   dialog.close();
   if (!alarm) return;
   const source = /This one .*/.exec(alarm.text)?.[0];
+  const simulated = source?.includes("simulated");
+  const title = say(simulated ? "SIMULATION of a live distress burst" : "LIVE DISTRESS BURST");
   fill(
     dialog,
-    withAttributes(h("h2", "⚠", say("LIVE DISTRESS BURST")), { id: "alarm-title", tabindex: -1, autofocus: "" }),
+    withAttributes(h("h2", "⚠", title), { id: "alarm-title", tabindex: -1, autofocus: "" }),
     say(source ?? "This is a real alert, not a self-test.", "p"),
+    simulated && say("Call nobody. With a real beacon, you would be told:", "p"),
     h(
       "ol",
       say("Switch the ELT off now.", "li"),
       say("Call the rescue centre, report a false alert and give this ID:", "li"),
     ),
     h("code", alarm.rows[0][1]),
-    button("The ELT is off and I have called", acknowledge),
+    button(simulated ? "Close" : "The ELT is off and I have called", acknowledge),
   );
   dialog.showModal();
   dialog.onclose = () => dialog.open || dialog.showModal(); // Escape must not wave it away.

@@ -9,23 +9,11 @@ const HEADINGS = ["Date", "Verdict", "Aircraft", "Assigned ID", "ELT serial numb
 const form = $("#records-form");
 const showFound = latestOnly($("#records-found"), refusal);
 
-function showOne(shown) {
-  $("#records-list").hidden = shown;
-  $("#record-shown").hidden = !shown;
-}
-
-async function open(id) {
-  const back = button("Back to the list", () => {
-    showOne(false);
-    form.elements.text.focus();
-  });
-  fill($("#record-shown"), result(await get(`records/${id}`), back));
-  showOne(true);
-  focusVerdict($("#record-shown"));
-}
+const open = (id) => (location.hash = `#records/${id}`);
+const localTime = (utc) => new Date(utc).toLocaleString("sv", { dateStyle: "short", timeStyle: "short" });
 
 const line = (run) => [
-  h("code", run.day),
+  h("code", localTime(run.started_utc)),
   [status(run.verdict), run.origin !== "measured" && [" ", say(run.origin, "small")]],
   h("code", run.aircraft),
   hex(run.expected_id),
@@ -52,9 +40,13 @@ async function found() {
   });
 }
 
-export function enterRecords() {
-  showOne(false);
-  showFound(found);
+export async function enterRecords(id) {
+  $("#records-list").hidden = Boolean(id);
+  fill($("#record-shown"));
+  if (!id) return showFound(found);
+  const back = button("Back to the list", () => (location.hash = "#records"));
+  fill($("#record-shown"), result(await get(`records/${encodeURIComponent(id)}`), back));
+  focusVerdict($("#record-shown"));
 }
 
 form.oninput = () => showFound(found);

@@ -80,15 +80,23 @@ async function drawResult() {
   const notices = told
     .filter((prompt) => NOTICES.includes(prompt.topic))
     .map((prompt) => h("div.card.notice.warn", words(prompt)));
-  const actions = [button("Next ELT", leave(true)), button("Back to this job's form", leave(false))];
-  fill($("#result"), result(record, actions, [error && notice(error, "fail"), notices]));
+  const close = () => {
+    sessionStorage.closed = id;
+    show(run);
+  };
+  const ours = sessionStorage.run === id;
+  const actions = ours
+    ? [button("Next ELT", leave(true)), button("Back to this job's form", leave(false))]
+    : button("Close", close);
+  const foreign = !ours && notice("This result is of a job that was started in another window.", "warn");
+  fill($("#result"), foreign, result(record, actions, [error && notice(error, "fail"), notices]));
   focusVerdict($("#result"));
 }
 
 function show(state) {
   run = state;
   const running = Boolean(run) && !run.ended;
-  const finished = Boolean(run?.ended && run.record_id);
+  const finished = Boolean(run?.ended && run.record_id && sessionStorage.closed !== run.id);
   $("#job-form").hidden = running || finished;
   $("#run").hidden = !running;
   $("#result").hidden = !finished;
@@ -123,8 +131,11 @@ export async function start(request) {
 }
 
 async function takeFiles(files) {
-  for (const file of files) {
-    const question = run.question?.id;
+  const question = run.question?.id;
+  const exports = files.filter((file) => !isPicture(file));
+  // An export ends the question, so it goes last; and a second one would go unjudged.
+  if (exports.length > 1) throw new Error("Drop one recording or export at a time.");
+  for (const file of [...files.filter(isPicture), ...exports]) {
     await act(isPicture(file) ? "photo" : "export", { question, upload: await upload(file) });
   }
 }

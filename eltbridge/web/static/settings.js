@@ -27,6 +27,8 @@ export async function enterSettings() {
 }
 
 form.oninput = () => fill($("#saved"));
+// Saved as each field is left, so that a change of tab loses nothing.
+form.onchange = (event) => event.target.name && form.requestSubmit();
 form.onsubmit = guarded(async (event) => {
   event.preventDefault();
   showStation(await post("settings", valuesOf(form)));
