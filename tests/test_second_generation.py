@@ -146,7 +146,8 @@ def test_the_printout_and_the_pamphlets_rule(tmp_path):
     assert status(judge(ID, WITH_POSITION, position="32.0118,34.8867"), "position") == "fail"
 
 
-def test_a_test_coded_or_maritime_beacon():
+def test_a_test_coded_maritime_or_homerless_beacon():
+    assert status(judge(ID, message_for_id(ID, homing=False)), "rule.homer") == "warn"
     assert status(judge(decode(flipped(SELF_TEST, 43)[:51]).hex_id), "rule.test_protocol") == "fail"
     assert status(judge(ID, message_for_id(ID, beacon_type="EPIRB")), "rule.beacon_type") == "warn"
 
