@@ -189,3 +189,12 @@ def test_what_a_profiles_tester_says_and_when(arm, self_test, outcome, tmp_path)
     with served(bench.connect) as (port,):
         record = run(BY_MARK, f"profile:p.toml,port={port}", "guided", timeout=0.2)
     assert outcome in f"{record.verdict} {record.headline}"
+
+
+@needs_pty
+def test_two_devices_of_one_driver_replay_by_number(no_printout):
+    bench = FictionalBench(SimulatedBeacon())
+    with served(bench.connect, bench.connect) as (first, second):
+        devices = {"programmer": f"profile:{PROGRAMMER},port={first}", "tester": f"profile:{TESTER},port={second}"}
+        eltbridge.program(BY_MARK, **devices, trace="run.trace")
+    assert run(BY_MARK, "replay:run.trace,device=2", "replay:run.trace,device=1").verdict == "PASS"

@@ -1,6 +1,7 @@
 """A trace as a device: the driver that made it runs again, against the recorded bytes."""
 
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -24,7 +25,7 @@ class Replay(Device):
         summary="A --trace file, in the roles of the device that it recorded",
         wire_source="that device's",
         example="replay:run.trace",
-        options={"device": "the driver's name, where the trace holds several devices"},
+        options={"device": "a driver's name or a number, where the trace holds several devices"},
     )
 
     @classmethod
@@ -34,12 +35,11 @@ class Replay(Device):
         header, *entries = _entries(path)
         wanted = spec.options.get("device", "")
         opened = {entry["device"]: entry for entry in reversed(entries) if entry["event"] == "open"}
-        names = [
-            name for name in opened if name == wanted or name.startswith((f"{wanted}:", f"{wanted},")) or not wanted
-        ]
+        numbered = dict(enumerate(sorted(opened), 1))
+        names = [name for n, name in numbered.items() if wanted in ("", str(n), re.split("[:,]", name)[0])]
         if len(names) != 1:
-            held = ", ".join(opened) or "no conversation"
-            raise InputError(f"{path} holds {held}. Choose one device, as in replay:{path},device=NAME.")
+            held = "; ".join(f"{n}: {name}" for n, name in numbered.items()) or "no conversation"
+            raise InputError(f"{path} holds {held}. Choose one device, as in replay:{path},device=1.")
         recorded = DeviceSpec.parse(names[0])
         driver = load_driver(recorded.name)
         if not issubclass(driver, PortDevice):
