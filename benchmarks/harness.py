@@ -19,6 +19,8 @@ def scratch() -> Iterator[Path]:
     """A folder to work in, with a data folder of its own."""
     with tempfile.TemporaryDirectory() as folder:
         os.environ["ELTBRIDGE_HOME"] = str(Path(folder, "home"))
+        for slowing in ("PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED"):  # A user's machine has neither.
+            os.environ.pop(slowing, None)
         before = Path.cwd()
         os.chdir(folder)
         try:

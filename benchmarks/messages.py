@@ -10,12 +10,18 @@ from eltbridge.message.position import Position
 from harness import ELTBRIDGE, median_seconds, peak_megabytes, report, scratch
 
 
+def first_generation_id(chance: random.Random) -> str:
+    while eltbridge.decode(digits := f"{chance.getrandbits(60):015X}").generation != 1:
+        pass
+    return digits
+
+
 def distinct_messages(count: int) -> list[str]:
     """Long messages with random IDs, so of every protocol, and random positions."""
     chance = random.Random(406)
     return [
         burst_for_id(
-            eltbridge.decode(f"{chance.getrandbits(60):015X}").hex_id,
+            eltbridge.decode(first_generation_id(chance)).hex_id,
             long=True,
             position=Position(chance.uniform(-90, 90), chance.uniform(-180, 180)),
         )

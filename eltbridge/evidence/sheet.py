@@ -1,6 +1,7 @@
 """An A4 sheet on which text stays text, and stays inside its box."""
 
 import io
+import re
 import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -169,8 +170,9 @@ class Sheet:
         module = box.w / len(matrix)
         with self.pdf.local_context(fill_color=0):
             for row, cells in enumerate(matrix):
-                for column in (column for column, dark in enumerate(cells) if dark):
-                    self.pdf.rect(box.x + column * module, box.y + row * module, module * 1.02, module * 1.02, "F")
+                for dark in re.finditer(b"\x01+", cells):
+                    x, y = box.x + dark.start() * module, box.y + row * module
+                    self.pdf.rect(x, y, (len(dark[0]) + 0.02) * module, module * 1.02, "F")
 
     def picture(self, box: Box, jpeg: bytes) -> None:
         self.pdf.image(io.BytesIO(jpeg), box.x, box.y, box.w, box.h, keep_aspect_ratio=True)

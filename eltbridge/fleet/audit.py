@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
-from ..message.decoder import decode
 from ..message.hextext import comparable
 from ..rules.catalogue import Catalogue
 from ..rules.check import Status
@@ -38,8 +37,7 @@ def audit(beacons: Sequence[Beacon], authority_code: str | None = None) -> Itera
         problems, warnings, unchecked = [*beacon.problems], list[str](), list[str]()
         if not beacon.registration:
             unchecked.append("no mark to compare with")
-        if beacon.hex_id:
-            code = decode(beacon.hex_id)
+        if code := beacon.code:
             problems += disagreements(code, beacon.registration, beacon.address)
             stated = {"kind": beacon.kind, "position_source": beacon.position_source}
             stated |= {"aircraft": beacon.registration, "address": beacon.address}

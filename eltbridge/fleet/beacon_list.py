@@ -13,9 +13,9 @@ from ..files.dates import AmbiguousDateError, Order, order_shown_by, parse_date
 from ..files.prose import tidy, yes_or_no
 from ..files.spreadsheets import Row, read_sheets
 from ..message.address import parse_address
-from ..message.decoder import decode
 from ..message.errors import InputError
 from ..message.hextext import quoted
+from ..message.message import Message
 from .vocabulary import column_called, is_vague, kind_called
 
 MAX_BEACONS = 250_000
@@ -33,12 +33,16 @@ class Beacon:
     registration: str
     model: str
     serial_number: str
-    hex_id: str | None = None
+    code: Message | None = None
     address: str | None = None
     kind: str | None = None
     position_source: bool | None = None
     dates: dict[str, date] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
+
+    @property
+    def hex_id(self) -> str | None:
+        return self.code.hex_id if self.code else None
 
 
 @dataclass
@@ -149,14 +153,15 @@ def _beacon(place: str, cells: Mapping[str, object]) -> Beacon:
             beacon.problems.append("hex_id: the cell is empty.")
         elif name in ("hex_id", "address") and texts.get(name):
             try:
-                setattr(
-                    beacon, name, assigned_id(texts[name]).hex_id if name == "hex_id" else parse_address(texts[name])
-                )
+                if name == "hex_id":
+                    beacon.code = assigned_id(texts[name])
+                else:
+                    beacon.address = parse_address(texts[name])
             except InputError as error:
                 beacon.problems.append(f"{name}: {error}")
     # 738E03 and 7385E2 become numbers of six digits, which only the ID can vouch for.
     round_number = isinstance(cells.get("address"), float | int) and (beacon.address or "").endswith("00")
-    if round_number and not (beacon.hex_id and "aircraft_address" in decode(beacon.hex_id).values):
+    if round_number and not (beacon.code and "aircraft_address" in beacon.code.values):
         guess = _address_behind(texts["address"])
         beacon.problems.append(
             f"address: the number {beacon.address} may be what a spreadsheet made of {guess}. {_MEND}"

@@ -68,7 +68,7 @@ def _in_service(runs: dict[str, list[Run]], store: Store) -> Iterator[Beacon]:
     for hex_id, same in runs.items():
         passed = next((run for run in same if run["verdict"] in ("PASS", EDITED)), None)
         if passed and not ((ending := _ending(passed, store)) and ending.passed):
-            yield Beacon("", passed["aircraft"], "", "", hex_id)
+            yield Beacon("", passed["aircraft"], "", "", decode(hex_id))
 
 
 def _of(beacon: Beacon, runs: Sequence[Run], known: Sources) -> Iterator[Duty]:
@@ -79,7 +79,7 @@ def _of(beacon: Beacon, runs: Sequence[Run], known: Sources) -> Iterator[Duty]:
     ]
     yield _registration(beacon, own, known)
     doubts = [problem for problem in beacon.problems if problem.startswith("hex_id")]
-    doubts += disagreements(decode(beacon.hex_id), beacon.registration, beacon.address) if beacon.hex_id else []
+    doubts += disagreements(beacon.code, beacon.registration, beacon.address) if beacon.code else []
     proof = _proof(beacon, own, known)
     if doubts:
         proof = replace(proof, due=None, basis=doubts[0])
@@ -108,7 +108,7 @@ def _past(beacon: Beacon, column: str, today: date) -> date | None:
 
 
 def _renewal(known: Sources, beacon: Beacon, what: str, done: date, basis: str) -> Duty:
-    authority = known.catalogue.find(None, decode(beacon.hex_id).country) if beacon.hex_id else None
+    authority = known.catalogue.find(None, beacon.code.country) if beacon.code else None
     months = authority and (authority.proof_months if what == "proof" else authority.registration_months)
     interval = f"every {months} months" if months else f"{USUAL_MONTHS} months assumed"
     return Duty(

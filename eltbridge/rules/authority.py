@@ -1,8 +1,10 @@
 """An authority, and its rules."""
 
 import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 from .check import Status
@@ -45,6 +47,11 @@ class Rule:
     @cached_property
     def facts(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(test.fact for test in (*self.when, *self.unless, *self.require)))
+
+    @cached_property
+    def pick(self) -> Callable[[Mapping[str, Any]], tuple[Any, ...]]:
+        """Gives the values of `facts`. The first comes twice, so that a lone one is a tuple too."""
+        return itemgetter(*self.facts, self.facts[0])
 
 
 @dataclass(frozen=True)

@@ -29,18 +29,17 @@ class Rulebook:
 
     def check(self, assigned: Message, stated: Mapping[str, Any], bursts: Sequence[Message] = ()) -> list[Check]:
         """A check for each rule that applies. `bursts` are clean ones that carry the assigned ID."""
+        rules = (*(self.authority.rules if self.authority else ()), *everywhere().rules)
         views = [gather(message, stated) for message in (assigned, *dict.fromkeys(bursts))]
-        checks = []
-        for rule in (*(self.authority.rules if self.authority else ()), *everywhere().rules):
-            results = [result for facts in views if (result := _apply(rule, *map(facts.get, rule.facts)))]
-            if results:
-                checks.append(worst(results) if len(results) > 1 else results[0])
-        return [*checks, *check_state(views[0], self.known, may_fail=self.authority is not None)]
+        results = [[_apply(rule, rule.pick(facts)) for rule in rules] for facts in views]
+        if bursts:
+            results = [[worst(filter(None, each)) for each in zip(*results, strict=True) if any(each)]]
+        return [*filter(None, results[0]), *check_state(views[0], self.known, may_fail=self.authority is not None)]
 
 
 @lru_cache(4096)  # In a long list, most rules see the same few values again and again.
-def _apply(rule: Rule, *values: Any) -> Check | None:
-    facts = {fact: value for fact, value in zip(rule.facts, values, strict=True) if value is not None}
+def _apply(rule: Rule, values: tuple[Any, ...]) -> Check | None:
+    facts = {fact: value for fact, value in zip(rule.facts, values, strict=False) if value is not None}
     if not all(test.fact in facts and test.holds(facts[test.fact]) for test in rule.when):
         return None
     broken = [test.fact for test in rule.require if test.fact in facts and not test.holds(facts[test.fact])]

@@ -39,11 +39,12 @@ _WHY_UNKNOWN = {
 
 
 def gather(message: Message, stated: Mapping[str, Any]) -> dict[str, Any]:
-    facts = {key: value for key, value in message.values.items() if key in FACT_NAMES}
+    """Every fact has a key; an unknown one is None."""
+    facts = {key: message.values.get(key) for key in FACT_NAMES}
     facts["family"] = "second" if message.generation == 2 else "user" if message.hex_id[0] >= "8" else "location"
-    facts["has_tac"], facts["has_address"] = "tac" in facts, "aircraft_address" in facts
+    facts["has_tac"], facts["has_address"] = "tac" in message.values, "aircraft_address" in message.values
     facts["irregular"] = "; ".join(message.irregularities()) or "none"
-    if "registration" in facts:
+    if "registration" in message.values:
         # Spaces after the mark make another ID, so they must not be trimmed away before a rule sees them.
         field = next(field for field in message.fields if field.key == "registration")
         facts["registration"] = field.show(field.raw(message.frame))

@@ -1,6 +1,6 @@
 """Whether the country code, the mark and the address name one state, and one aircraft."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ..message.countries import describe_country
@@ -11,16 +11,15 @@ from .check import Check, Status
 _IMPORT = "An imported or exported aircraft needs a new code."
 
 
-def check_state(facts: Mapping[str, Any], known: Iterable[Authority], may_fail: bool) -> Iterator[Check]:
+def check_state(facts: Mapping[str, Any], known: Sequence[Authority], may_fail: bool) -> Iterator[Check]:
     """The mark and the address come from the ID, or else from what was stated about the aircraft."""
     mark = facts.get("registration") or facts.get("aircraft") or ""
     address, country, plain = facts.get("aircraft_address") or facts.get("address"), facts["country"], _spelled(mark)
     if not (plain or address):
         return
-    known = [each for each in known if each.state]
-    home = next((each for each in known if country in each.countries), None)
-    of_mark = next((each for each in (home, *known) if each and each.issued(plain)), None)
-    of_address = next((each for each in (home, *known) if each and address and each.allocated(address)), None)
+    home = next((each for each in known if country in each.countries and each.state), None)
+    of_mark = next((each for each in (home, *known) if each and each.issued(plain)), None) if plain else None
+    of_address = next((each for each in (home, *known) if each and each.allocated(address)), None) if address else None
 
     foreign = [f"the mark {mark} is of {of_mark.state}"] if of_mark and of_mark is not home else []
     if of_address and of_address is not home:
