@@ -144,3 +144,9 @@ def test_listening_goes_on_past_the_timeout_after_a_late_clean_burst(monkeypatch
                 yield self.prepared[1]
 
     assert run(BY_MARK, Late(SHORT_BURST, LONG_BURST), timeout=0.01).verdict == "FAIL"
+
+
+def test_a_real_testers_live_burst_is_real_beside_a_simulated_programmer():
+    operator = Script()
+    run(BY_MARK, Heard(live(SHORT_BURST)), "sim", operator)
+    assert "simulated" not in operator.alarms[0].text

@@ -155,5 +155,5 @@ def _alarming(bench: Bench, bursts: Iterable[Graded], operator: Operator) -> Ite
     for heard in bursts:
         if heard.mode == "normal" and heard.message.hex_id not in alarmed:
             alarmed.add(heard.message.hex_id)
-            operator.alarm(prompts.live_burst(heard.message, bench.tester, bench.simulated))
+            operator.alarm(prompts.live_burst(heard.message, bench.tester))
         yield heard

@@ -57,8 +57,8 @@ def self_test(attempt: int, seconds: float, automatic: bool) -> Prompt:
     )
 
 
-def live_burst(message: Message, tester: Device, simulated: bool) -> Prompt:
-    if simulated:
+def live_burst(message: Message, tester: Device) -> Prompt:
+    if tester.simulated:  # The tester alone: beside a simulated programmer, a real one hears real alerts.
         source = " This one is simulated: nothing was transmitted."
     elif tester.origin != "measured":
         source = f" This one was {tester.origin}: the alert went out when it was first heard."
