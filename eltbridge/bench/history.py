@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..message.hextext import comparable
+from ..message.hextext import comparable, differ
 from ..rules.check import Check, Status
 from .job import Details
 
@@ -27,18 +27,14 @@ class Sighting:
 
     def ends(self, earlier: "Sighting") -> bool:
         """Whether this run shows that the earlier one's unit was taken out, or no longer carries its ID."""
-        if _same(self.replaces, earlier.elt_serial) and not _differ(self.aircraft, earlier.aircraft):
+        if _same(self.replaces, earlier.elt_serial) and not differ(self.aircraft, earlier.aircraft):
             return True
-        overwritten = self.previous_id == earlier.hex_id and not _differ(self.elt_serial, earlier.elt_serial)
+        overwritten = self.previous_id == earlier.hex_id and not differ(self.elt_serial, earlier.elt_serial)
         return self.hex_id != earlier.hex_id and (overwritten or _same_unit(self, earlier))
 
     def __str__(self) -> str:
         where = [self.aircraft, self.elt_serial and f"S/N {self.elt_serial}", f"record {self.record_id}"]
         return ", ".join(filter(None, where))
-
-
-def _differ(ours: str, theirs: str) -> bool:
-    return bool(ours and theirs) and comparable(ours) != comparable(theirs)
 
 
 def _same(ours: str, theirs: str) -> bool:
@@ -58,7 +54,7 @@ def check_duplicate(
         return Check("duplicate_id", Status.NOT_MEASURED, "A simulated run is not compared with the records.")
     holders = [each for each in earlier if each.hex_id == hex_id]
     for holder in holders:
-        if _differ(details.aircraft, holder.aircraft):
+        if differ(details.aircraft, holder.aircraft):
             detail = f"The records hold this ID on another aircraft ({holder}). Two beacons must not share an ID."
             return Check("duplicate_id", Status.WARN, detail)
     holders = [each for each in holders if not _same(details.replaces, each.elt_serial)]
@@ -81,8 +77,8 @@ def replaced_unit(hex_id: str, details: Details, earlier: Sequence[Sighting], si
     for each in earlier:  # Newest first.
         # An aircraft has one fixed ELT; a portable with another ID may simply be a further one.
         same_place = each.hex_id == hex_id or each.kind == details.kind == "fixed"
-        if same_place and each.elt_serial and not _differ(details.aircraft, each.aircraft):
-            if _differ(details.elt_serial, each.elt_serial):
+        if same_place and each.elt_serial and not differ(details.aircraft, each.aircraft):
+            if differ(details.elt_serial, each.elt_serial):
                 return each.elt_serial
             if each.passed:  # This unit's change has already been on a passing printout.
                 return ""

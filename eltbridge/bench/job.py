@@ -4,18 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
+from ..files.prose import MAX_TEXT_LENGTH
 from ..message.address import parse_address
 from ..message.decoder import decode
 from ..message.encoder import encode, identity_values, option_name
 from ..message.errors import InputError
 from ..message.fields import plain_text
-from ..message.hextext import comparable, quoted
+from ..message.hextext import differ, quoted
 from ..message.message import Message
 from ..message.position import Position, parse_position
 
 DEFAULT_TIMEOUT_S = 60.0
 MAX_TIMEOUT_S = 86_400.0
-MAX_TEXT_LENGTH = 2000
 KINDS = ("fixed", "portable")
 
 
@@ -63,7 +63,7 @@ class Details:
     def for_id(self, assigned: Message) -> "Details":
         """These details with the aircraft's mark, which the ID may hold and must not contradict."""
         stated, coded = plain_text(self.aircraft), assigned.values.get("registration", "")
-        if stated and coded and comparable(stated) != comparable(coded):
+        if differ(stated, coded):
             raise InputError(f"The code {assigned.hex_id} is for {coded}, not for {quoted(stated)}. Check both.")
         if self.address and assigned.values.get("aircraft_address", self.address) != self.address:
             raise InputError(f"The code {assigned.hex_id} does not hold the address {self.address}. Check both.")

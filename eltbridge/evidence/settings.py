@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from ..bench.job import MAX_TEXT_LENGTH
 from ..bench.registry import load_driver
 from ..bench.spec import DeviceSpec
-from ..files.home import home
+from ..files.home import home, made_private
+from ..files.prose import MAX_TEXT_LENGTH
 from ..files.text import read_whole
 from ..files.tomlfile import read_toml
 from ..files.writing import check_folder, write_whole
@@ -53,7 +53,7 @@ def change_settings(changes: Mapping[str, str]) -> Settings:
     import tomli_w
 
     try:
-        home().mkdir(mode=0o700, parents=True, exist_ok=True)
+        made_private(home())
         settings = replace(load_settings(), **{key: _checked(key, value.strip()) for key, value in changes.items()})
         text = tomli_w.dumps({key: value for key, value in asdict(settings).items() if value})
         write_whole(settings_path(), text.encode(errors="replace"), overwrite=True)

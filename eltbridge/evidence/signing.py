@@ -17,7 +17,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.serialization import pkcs12
 
-from ..files.home import home
+from ..files.home import home, made_private
 from ..files.text import read_whole
 from ..files.writing import write_whole
 from ..message.errors import EltbridgeError, InputError
@@ -102,7 +102,7 @@ def _make_station_key(path: Path) -> None:
     certificate = builder.add_extension(signs_only, critical=True).sign(key, hashes.SHA256())
     bundle = pkcs12.serialize_key_and_certificates(b"station", key, certificate, None, serialization.NoEncryption())
     try:
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        made_private(path.parent)
         with contextlib.suppress(FileExistsError):  # Of two first runs at once, one key wins and both use it.
             write_whole(path, bundle, mode=0o600)
     except OSError as error:

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..bench.history import Sighting
 from ..bench.record import Record
-from ..files.home import home
+from ..files.home import home, made_private
 from ..message.decoder import decode
 from ..message.errors import InputError
 from ..message.hextext import comparable, quoted
@@ -168,7 +168,7 @@ def open_store(folder: Path | None = None, create: bool = False) -> Iterator[Sto
     path = (folder or home()) / FILE_NAME
     with explained(path):
         if create:
-            path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            made_private(path.parent)
         with contextlib.closing(connect(path if create or path.exists() else None)) as db:
             with contextlib.suppress(StoreError), explained(path):
                 adopt_orphans(db, path.parent)

@@ -10,3 +10,9 @@ def home() -> Path:
     import platformdirs
 
     return platformdirs.user_data_path("eltbridge", appauthor=False)
+
+
+def made_private(folder: Path) -> Path:
+    """A data folder holds the signing key and customers' details, so a new one is its owner's alone."""
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return folder

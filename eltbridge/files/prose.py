@@ -7,6 +7,7 @@ from ..message.errors import InputError
 from ..message.hextext import quoted, visible
 from .text import marked_encoding, refuse_binary
 
+MAX_TEXT_LENGTH = 2000
 # Hebrew has no capitals, keeps five letters for the ends of words, and does not run into Latin letters mid-word.
 _NOT_HEBREW = re.compile(r"[^\x00-\x7f\xa0°א-ת־׳״₪€\u200e\u200f\u2013-\u2026]|[ךםןףץ][א-ת]|[a-z][א-ת]|[א-ת][a-z]")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]")

@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 
 from ..message.errors import InputError
 from .dates import parse_date
-from .prose import decode_prose, tidy, yes_or_no
+from .prose import MAX_TEXT_LENGTH, decode_prose, tidy, yes_or_no
 from .text import read_whole
 
-MAX_TOML_BYTES, MAX_TEXT_LENGTH = 1_000_000, 2000
+MAX_TOML_BYTES = 1_000_000
 _KIND_NAMES = {str: "text in quotes", int: "a whole number", float: "a number", bool: "true or false",
                list: "a list in [brackets]", dict: "a table"}  # fmt: skip
 # A telephone number's plus, or a serial number that looks like hex.

@@ -9,7 +9,7 @@ from ..bench.history import Sighting
 from ..evidence.store import EDITED, Query, Store
 from ..files.dates import months_after
 from ..message.decoder import decode
-from ..message.hextext import comparable
+from ..message.hextext import differ
 from ..rules.catalogue import Catalogue
 from .agreement import disagreements
 from .beacon_list import Beacon
@@ -73,9 +73,9 @@ def _in_service(runs: dict[str, list[Run]], store: Store) -> Iterator[Beacon]:
 
 def _of(beacon: Beacon, runs: Sequence[Run], known: Sources) -> Iterator[Duty]:
     own = [
-        r
-        for r in runs
-        if _may_be(beacon.serial_number, r["elt_serial"]) and _may_be(beacon.registration, r["aircraft"])
+        run
+        for run in runs
+        if not (differ(beacon.serial_number, run["elt_serial"]) or differ(beacon.registration, run["aircraft"]))
     ]
     yield _registration(beacon, own, known)
     doubts = [problem for problem in beacon.problems if problem.startswith("hex_id")]
@@ -90,10 +90,6 @@ def _of(beacon: Beacon, runs: Sequence[Run], known: Sources) -> Iterator[Duty]:
     expires = beacon.dates.get("battery_expires")
     basis = "the list" if expires else _unknown(beacon, "battery_expires")
     yield Duty(beacon.registration, beacon.hex_id, "battery", expires, basis)
-
-
-def _may_be(listed: str, recorded: str) -> bool:
-    return not (listed and recorded) or comparable(listed) == comparable(recorded)
 
 
 def _unknown(beacon: Beacon, column: str) -> str:

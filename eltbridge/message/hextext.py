@@ -76,3 +76,8 @@ def grouped(digits: str) -> str:
 def comparable(text: str) -> str:
     """A mark or serial number without the case, spaces and punctuation that people vary."""
     return "".join(filter(str.isalnum, text.upper()))
+
+
+def differ(ours: str | None, theirs: str | None) -> bool:
+    """Whether two marks or serial numbers contradict each other. One that is not known contradicts nothing."""
+    return bool(ours and theirs and comparable(ours) != comparable(theirs))

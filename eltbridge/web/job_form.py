@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..bench.job import assigned_id
-from ..files.home import home
+from ..files.home import home, made_private
 from ..files.writing import write_whole
 from ..message.errors import InputError
 from ..message.hextext import quoted
@@ -70,5 +70,5 @@ def remembered() -> dict[str, str]:
 
 def remember(choices: Mapping[str, str]) -> None:
     with contextlib.suppress(OSError):  # A convenience must not stop a job.
-        home().mkdir(mode=0o700, parents=True, exist_ok=True)
+        made_private(home())
         write_whole(home() / "page.json", json.dumps({**remembered(), **choices}).encode(), overwrite=True)

@@ -12,7 +12,7 @@ from ..bench.operator import Operator
 from ..bench.record import Record
 from ..evidence.pictures import PHOTO_SIDE, load_picture, require_room_for
 from ..evidence.settings import load_settings
-from ..files.home import home
+from ..files.home import home, made_private
 from ..files.text import read_lines, read_whole
 from ..message.errors import InputError
 from ..rules.catalogue import Catalogue
@@ -26,9 +26,9 @@ def printout_folder() -> Path:
     """Whoever starts the page from an icon has no current folder to look in."""
     if chosen := load_settings().report_folder:
         return Path(chosen)
-    home().mkdir(mode=0o700, parents=True, exist_ok=True)
-    (home() / "printouts").mkdir(exist_ok=True)
-    return home() / "printouts"
+    folder = made_private(home()) / "printouts"
+    folder.mkdir(exist_ok=True)
+    return folder
 
 
 def job_routes(runner: Runner, uploads: Uploads) -> Blueprint:
