@@ -26,7 +26,7 @@ def confirm_write(previous_id: str | None, assigned: Message) -> Prompt:
 
 
 def unfinished_run(record: Record) -> Prompt:
-    kind = "A simulated run" if record.simulated else "A run"
+    kind = "An earlier simulated run" if record.simulated else "An earlier run"
     rows = {"Record": record.id, "Old": record.previous_id, "New": record.expected_id, "Beacon": record.beacon_state}
     text = f"{kind} never finished: the program was killed, or the power failed. Its record was kept."
     return Prompt("unfinished", text, tuple((label, value) for label, value in rows.items() if value))
