@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from eltbridge.bench.devices import Burst, DriverInfo, Tester, Window
 from eltbridge.bench.spec import DeviceSpec
 from eltbridge.message.errors import InputError
+from eltbridge_protocols import mt_rx
 from eltbridge_protocols.lines import LineReader
 from eltbridge_protocols.receivers import rp2040_frame, sarsatjrx_frame
 
@@ -81,3 +82,18 @@ class Rp2040(LineReceiver):
 
     def frame_in(self, line: str) -> str | None:
         return rp2040_frame(line)
+
+
+class MtRx(LineReceiver):
+    info = DriverInfo(
+        summary="WTE MT-RX or 406-SD-1 receiver",
+        wire_source="WTE's manuals, as followed by roby2014/wte-mt-rx-parser, commit c619d13",
+        example="mtrx:COM4",
+        connection="serial",
+        options=SERIAL_OPTIONS,
+    )
+    baud = 9600
+    chatter_advice = "Check its speed: 9600 baud, or baud=4800 with its NMEA output on."
+
+    def frame_in(self, line: str) -> str | None:
+        return next((report.hex for report in mt_rx.reports_in(line) if report.intact), None)

@@ -13,6 +13,7 @@ from .spec import DeviceSpec
 from .trace import Trace
 
 Origin = Literal["measured", "typed", "replayed"]
+Form = Literal["received", "perhaps_repaired", "repaired", "setting", "stored"]
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class Burst:
     `end_known` is true only if the tester saw where the burst stopped, so that no digit is filler.
     The fields after `time_s` are for testers that measure the signal; docs/radio.md lists their keys.
     `mode` is for a tester that knows whether it was a self-test, where the hex does not show it.
+    `form` says what the hex is, where it may not be the bits as they came off the air; docs/drivers.md lists them.
+    `source_line` is the line of text that it was taken from, and `dated` the ISO date that the text gives it.
     """
 
     hex: str
@@ -47,6 +50,9 @@ class Burst:
     plots: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     notes: Sequence[str] = field(default_factory=list)
     mode: Literal["normal", "self_test"] | None = None
+    form: Form = "received"
+    source_line: str = ""
+    dated: str | None = None
 
 
 class Window:
@@ -147,6 +153,13 @@ class Tester(Device, ABC):
     @abstractmethod
     def bursts(self, window: Window) -> Iterator[Burst]:
         """Yield until the window closes or the source ends."""
+
+    def examine(self, operator: Operator) -> None:
+        """Called once after `open`, before anything is written: ask about, or refuse, what this tester holds."""
+
+    def losses(self) -> list[str]:
+        """What was dropped or damaged on its way here, and so may have hidden a burst."""
+        return []
 
     def get_ready(self) -> None:
         """Called before each self-test is asked for, for a tester that has to be armed."""

@@ -50,6 +50,10 @@ class Operator:
         """Text that the operator types or pastes, or None if there is none."""
         return None
 
+    def answer_waiting(self) -> bool:
+        """Whether text for `ask` has arrived already, as on a pipe. It neither waits nor takes the text."""
+        return False
+
     def progress(self, fraction: float) -> None:
         """How much of a long file has been read, from 0 to 1."""
 

@@ -34,6 +34,7 @@ def run(seen: Observations, operator: Operator, timeout: float) -> Record:
     try:
         operator.step("connect")
         seen.bench.open()
+        seen.bench.tester.examine(operator)
         opened = True
         seen.journal()
         if seen.bench.simulated:

@@ -41,6 +41,7 @@ def listen(
     said: set[str] = set()
     with tracer or contextlib.nullcontext(), contextlib.closing(bench), contextlib.suppress(KeyboardInterrupt):
         bench.open()
+        bench.tester.examine(operator)
         # Listening never starts a real beacon's self-test, but a simulated one has no switch to press.
         if bench.simulated and bench.self_test_trigger:
             bench.self_test_trigger.self_test()
