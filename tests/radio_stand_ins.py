@@ -5,6 +5,7 @@ import socket
 import struct
 import sys
 import threading
+import time
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -54,14 +55,14 @@ def install_rtl_sdr(monkeypatch, samples, complaint="", ends=False):
     monkeypatch.setenv("PATH", str(program.parent))
 
 
-def install_sound_card(monkeypatch, samples, refuses=False, ends=False):
+def install_sound_card(monkeypatch, samples, refuses=False, ends=False, status=None):
     class PortAudioError(Exception):
         pass
 
     def open_stream(callback, finished_callback, blocksize, **_):
         def start():
             for at in range(0, len(samples), blocksize):
-                callback(samples[at : at + blocksize, None].astype(np.float32), blocksize, None, None)
+                callback(samples[at : at + blocksize, None].astype(np.float32), blocksize, None, status)
             if ends:
                 finished_callback()
 
@@ -72,3 +73,36 @@ def install_sound_card(monkeypatch, samples, refuses=False, ends=False):
     card = {"name": "USB Audio", "default_samplerate": 48_000.0, "max_input_channels": 1}
     module = SimpleNamespace(PortAudioError=PortAudioError, InputStream=open_stream, query_devices=lambda *_: card)
     monkeypatch.setitem(sys.modules, "sounddevice", module)
+
+
+@contextlib.contextmanager
+def paced_rtl_tcp(rate, pace=1.0):
+    """Streams silence at `pace` times real time. `send(data)` puts samples in at the place of that moment."""
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        stopping, connected, bursts, began = threading.Event(), threading.Event(), [], []
+        skipped = 3 * 262_144  # Sent at once, to keep the tests short.
+
+        def send(data):
+            connected.wait(5)
+            bursts.append((2 * int((time.monotonic() - began[0]) * rate), data))
+
+        def serve():
+            with contextlib.suppress(OSError), listener.accept()[0] as client:
+                began.append(time.monotonic())
+                connected.set()
+                client.sendall(RTL_HEADER + b"\x80" * skipped)
+                sent = 0
+                while not stopping.wait(0.02):
+                    chunk = bytearray(b"\x80" * (2 * int((time.monotonic() - began[0]) * rate * pace) - sent))
+                    for start, data in bursts:
+                        first, last = max(start, sent), min(start + len(data), sent + len(chunk))
+                        if first < last:
+                            chunk[first - sent : last - sent] = data[first - start : last - start]
+                    client.sendall(chunk)
+                    sent += len(chunk)
+
+        thread = threading.Thread(target=serve, daemon=True)
+        thread.start()
+        yield SimpleNamespace(device=f"rtl_tcp:127.0.0.1:{listener.getsockname()[1]},rate={rate}", send=send)
+        stopping.set()
+        thread.join(5)

@@ -17,15 +17,16 @@ def test_rtl_tcp():
     with rtl_tcp_server(RTL_HEADER + stale + STICK + b"\x80" * 3_000_000) as server:
         record = run(BY_ADDRESS, f"rtl_tcp:{server.address},gain=2.7,ppm=-12", timeout=20)
     assert (record.verdict, round(record.bursts[0].frequency_hz, -1)) == ("PASS", 406_031_000)
-    commands = dict(struct.iter_unpack(">Bi", server.commands))
-    assert commands == {2: 1_024_000, 1: 406_150_000, 5: -12, 3: 1, 4: 27, 8: 0, 0x0E: 0}
+    modes, tuning = [(9, 0), (7, 0), (0x0A, 0)], [(2, 1_024_000), (1, 406_150_000), (5, -12)]
+    gain = [(3, 1), (0x0D, 0), (4, 27), (8, 0), (0x0E, 0)]
+    assert list(struct.iter_unpack(">Bi", server.commands)) == modes + tuning + gain
 
 
 @needs_pty
 def test_rtl_sdr(monkeypatch):
     install_rtl_sdr(monkeypatch, STICK + b"\x80" * 3_000_000)
     assert run(BY_ADDRESS, "rtlsdr,ppm=5", timeout=20).verdict == "PASS"
-    assert Path("arguments.txt").read_text() == "-f 406150000 -s 1024000 -g 0.1 -p 5 -d 0 -"
+    assert Path("arguments.txt").read_text() == "-f 406150000 -s 1024000 -g -10 -p 5 -d 0 -"
 
 
 def test_a_missing_program_or_library_disables_only_its_driver(monkeypatch):

@@ -40,6 +40,7 @@ def _burst(digits: str, time_s: float | None = None) -> Burst:
 
 class LinkDevice(PortDevice, Programmer, Tester, ABC):
     reply_wait_s = 0.3
+    settle_s = 0  # Bursts are numbered, so none can pass for a later one.
 
     def open(self) -> None:
         super().open()
@@ -73,7 +74,16 @@ class LinkDevice(PortDevice, Programmer, Tester, ABC):
         self._session.request(Kind.SELF_TEST, self._new_token(), bytes)
         self._own_test = True
 
+    def overhear(self) -> list[Burst]:
+        self._session.poll()
+        heard = []
+        while self._next_burst in self._events:
+            heard.append(_burst(self._take_next()))
+        return heard
+
     def take_pending(self) -> list[Burst]:
+        if self.replay and not self.replay.expects(self._session.next_request(Kind.STATUS)):
+            return []
         count = self._status().burst_count
         self._next_burst = max(self._next_burst, count - BURSTS_KEPT)
         return [_burst(self._take_next()) for _ in range(self._next_burst, count)]

@@ -52,6 +52,9 @@ class LinkSession:
         except ValueError as error:
             raise DeviceError(f"{self._name} gave a bad {kind.name} reply ({error}). Update its firmware.") from error
 
+    def next_request(self, kind: Kind) -> bytes:
+        return Frame(kind, (self._sequence + 1) & 0xFFFF, b"").to_bytes()
+
     def poll(self) -> list[Frame]:
         """Read once, passing events on and returning any other frames."""
         data = self._port.read()

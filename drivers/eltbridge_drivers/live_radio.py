@@ -1,40 +1,46 @@
 """The base of testers that stream samples into our own receiver."""
 
 import contextlib
+import copy
 import queue
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from eltbridge.bench.devices import Burst, Tester, Window
 from eltbridge.bench.errors import DeviceError, DeviceTimeoutError
-from eltbridge.bench.operator import Operator
+from eltbridge.bench.listener import MAX_BURSTS
 from eltbridge.bench.spec import DeviceSpec
 
 if TYPE_CHECKING:
     from eltbridge.radio.dsp import Array
+    from eltbridge.radio.reception import Reception
 
+CATCH_UP_S = 5.0
 _BLOCKS_KEPT = 48
-_WAKE_S = 0.1
+_WAKE_S = 0.02
+_LEAST_LAG_S, _LEAST_LAG_SHARE = 0.75, 0.02
+_SAME_BURST_S = 0.05
 
 
 class LiveRadio(Tester, ABC):
-    """A thread reads without pause, so that no queue outside can hold an old burst for later."""
+    """One thread reads and another decodes, from opening to closing. A burst's time is its place in the stream."""
 
     is_iq: bool
     rate: float
     centre_hz: float | None = None
     stall_s = 6.0
+    skipped_s = 0.0  # Samples that `start_source` read and threw away.
 
     def __init__(self, spec: DeviceSpec) -> None:
         super().__init__(spec)
-        self._blocks: queue.Queue[Array] = queue.Queue(_BLOCKS_KEPT)
-        self._stopping, self._listening = threading.Event(), threading.Event()
-        self._reader: threading.Thread | None = None
-        self._fault: DeviceError | None = None
-        self._advice = ""
+        self._threads: list[threading.Thread] = []
+        self._stopping, self._decoding = threading.Event(), threading.Lock()
+        self._began: float | None = None
+        self._advice = self._too_slow = ""
 
     @abstractmethod
     def start_source(self) -> None: ...
@@ -50,88 +56,135 @@ class LiveRadio(Tester, ABC):
     def open(self) -> None:
         from .radio_bursts import make_receiver  # numpy is slow to import.
 
+        self._blocks: queue.Queue[Array] = queue.Queue(_BLOCKS_KEPT)
+        self._heard: deque[Reception] = deque(maxlen=MAX_BURSTS)
+        self._handed: deque[Reception] = deque(maxlen=16)
+        self._fault: DeviceError | None = None
+        self._read_s = self._decoded_s = 0.0
+        self._stopping.clear()
+        self._began = time.monotonic()  # No sample is older than this.
         self.start_source()
         self._receiver = make_receiver(self.is_iq, self.rate)
-        self._since_s = 0.0
-        self._reader = threading.Thread(target=self._read_all, daemon=True)
-        self._reader.start()
-        # A source that gives nothing is found out now, before anything is written.
-        give_up = time.monotonic() + self.stall_s
-        while self._blocks.empty():
-            self._check_source(give_up)
+        self._last_block = time.monotonic()
+        self._threads = [
+            threading.Thread(target=self._repeat, args=(work,), daemon=True) for work in (self._read, self._decode)
+        ]
+        for thread in self._threads:
+            thread.start()
+        while not self._read_s:  # A source that gives nothing is found out now, before anything is written.
             time.sleep(0.005)
+            if not self._read_s:
+                self._check_source()
+        self._first_lag_s = self._lag_s()
 
     def close(self) -> None:
         self._stopping.set()
         self.stop_source()
-        if self._reader:
-            self._reader.join(2)
+        for thread in self._threads:
+            thread.join(2)
+
+    def now_s(self) -> float:
+        """Never too early: every sample that is yet to be taken has a later place, unless some were lost."""
+        return 0.0 if self._began is None else max(self._read_s, time.monotonic() - self._began - self.skipped_s)
+
+    def overhear(self) -> list[Burst]:
+        if not self._heard:
+            self._check_source()
+        return self._hand_over(self._decoded())
 
     def take_pending(self) -> list[Burst]:
-        return list(self.bursts(Window(0, Operator())))
+        if not self._reach(self.now_s()):
+            self._check_source()
+            raise DeviceTimeoutError(self._slowness())
+        return self._hand_over(self._decoded())
 
     def bursts(self, window: Window) -> Iterator[Burst]:
-        from .radio_bursts import as_burst
-
-        self._listening.set()
         fault = None
         try:
-            for block in self._take(window):
-                yield from (as_burst(each, self.centre_hz, self._since_s) for each in self._receiver.feed(block))
+            while window.is_open():
+                yield from self.overhear()
+                time.sleep(_WAKE_S)
         except DeviceError as error:
             fault = error
-        finally:
-            self._listening.clear()
-        yield from [as_burst(each, self.centre_hz, self._since_s) for each in self._receiver.finish()]
-        self._advice = self._receiver.sightings.advice()
-        self._restart_receiver()
+        # What was sent inside the window still counts, even on a computer that has fallen behind.
+        self._reach(self.now_s() - self._first_lag_s - _LEAST_LAG_S)
+        elapsed = self.now_s()
+        if not fault and self._lag_s() - self._first_lag_s > _LEAST_LAG_S + _LEAST_LAG_SHARE * elapsed:
+            self._too_slow = self._slowness()
+        with self._decoding:  # A copy gives up what is held back, and the stream goes on unbroken.
+            ended, last = copy.deepcopy(self._receiver), self._decoded()
+        yield from self._hand_over(last + ended.finish())
+        self._advice = ended.sightings.advice()
         if fault:
             raise fault
 
     def silence_advice(self) -> str:
-        return self._advice
+        return self._too_slow or self._advice
 
-    def _take(self, window: Window) -> "Iterator[Array]":
-        give_up = time.monotonic() + self.stall_s
-        while window.is_open():
-            try:
-                yield self._blocks.get(timeout=_WAKE_S)
-                give_up = time.monotonic() + self.stall_s
-            except queue.Empty:
-                self._check_source(give_up)
-        # What arrived inside the window still counts, even on a computer that has fallen behind.
-        with contextlib.suppress(queue.Empty):
-            for _ in range(self._blocks.qsize()):
-                yield self._blocks.get_nowait()
+    def losses(self) -> list[str]:
+        return [self._too_slow] if self._too_slow else []
 
-    def _check_source(self, give_up: float) -> None:
-        if self._fault and self._blocks.empty():
+    def _slowness(self) -> str:
+        return (
+            f"The link or this computer is too slow: {self._read_s:.1f} s of samples came in {self.now_s():.1f} s. "
+            "Use a cable instead of Wi-Fi, or a lower sample rate."
+        )
+
+    def _lag_s(self) -> float:
+        return self.now_s() - self._read_s
+
+    def _reach(self, place_s: float) -> bool:
+        """Wait a while for the stream to come that far, and then for all that has come to be decoded."""
+        give_up = time.monotonic() + CATCH_UP_S
+        while self._read_s < place_s and time.monotonic() < give_up and not self._fault:
+            time.sleep(_WAKE_S)
+        read_s = self._read_s
+        while self._decoded_s < read_s and self._threads[1].is_alive():
+            time.sleep(_WAKE_S)
+        return read_s >= place_s
+
+    def _decoded(self) -> "list[Reception]":
+        return [self._heard.popleft() for _ in range(len(self._heard))]
+
+    def _hand_over(self, receptions: "list[Reception]") -> list[Burst]:
+        from .radio_bursts import as_burst
+
+        bursts = []
+        for new in receptions:
+            if not any(old.hex == new.hex and abs(old.time_s - new.time_s) < _SAME_BURST_S for old in self._handed):
+                self._handed.append(new)
+                bursts.append(as_burst(new, self.centre_hz))
+        return bursts
+
+    def _check_source(self) -> None:
+        if self._fault:
             raise self._fault
-        if time.monotonic() > give_up:
+        if time.monotonic() - self._last_block > self.stall_s and self._blocks.empty():
             raise DeviceTimeoutError(
                 f"{self.spec} sent no samples for {self.stall_s:g} s. Check its cable and restart it."
             )
 
-    def _restart_receiver(self) -> None:
-        from .radio_bursts import make_receiver
-
-        self._since_s += self._receiver.sightings.seconds
-        self._receiver = make_receiver(self.is_iq, self.rate)
-
-    def _read_all(self) -> None:
+    def _repeat(self, work: Callable[[], None]) -> None:
         try:
             while not self._stopping.is_set():
-                self._keep(self.read_block())
+                work()
         except DeviceError as error:
             self._fault = error
+        except Exception as error:
+            self._fault = DeviceError(f"The receiver failed: {error!r}. Test again, and report it if it recurs.")
 
-    def _keep(self, block: "Array") -> None:
-        """While nobody listens, the oldest samples make room. While somebody does, none is lost."""
+    def _read(self) -> None:
+        block = self.read_block()
         while not self._stopping.is_set():
-            try:
-                self._blocks.put(block, timeout=_WAKE_S / 10)
+            with contextlib.suppress(queue.Full):
+                self._blocks.put(block, timeout=_WAKE_S)
+                self._last_block = time.monotonic()
+                self._read_s += len(block) / self.rate
                 return
-            except queue.Full:
-                if not self._listening.is_set():
-                    with contextlib.suppress(queue.Empty):
-                        self._blocks.get_nowait()
+
+    def _decode(self) -> None:
+        with contextlib.suppress(queue.Empty):
+            block = self._blocks.get(timeout=_WAKE_S)
+            with self._decoding:
+                self._heard += self._receiver.feed(block)
+            self._decoded_s += len(block) / self.rate

@@ -9,11 +9,12 @@ from eltbridge.bench.devices import Device, Window
 from eltbridge.bench.errors import DeviceLostError
 from eltbridge.bench.operator import Operator
 
-from .port import Port
+from .port import Port, drain
 from .tracing import ReplayPort, TracedPort
 
 
 class PortDevice(Device, ABC):
+    settle_s = 0.75  # A serial server or an adapter hands over its buffer a moment after it is opened.
     replay: ReplayPort | None = None
     _port: Port | None = None
 
@@ -37,6 +38,13 @@ class PortDevice(Device, ABC):
 
     def watch(self, window: Window) -> Window:
         return self._port.watch(window) if isinstance(self._port, TracedPort | ReplayPort) else window
+
+    def empty_port(self) -> None:
+        drain(self.port)
+
+    def note_emptied(self) -> None:
+        if isinstance(self._port, TracedPort | ReplayPort):
+            self._port.note_emptied()
 
     def pause(self, seconds: float, operator: Operator) -> None:
         pause(0 if self.replay else seconds, operator)

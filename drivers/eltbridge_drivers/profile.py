@@ -24,6 +24,7 @@ from .profile_file import Step, Steps, load_profile
 from .serial_port import SerialPort
 
 _NOBODY = Operator()
+_LINES_KEPT = 10_000
 
 
 class ProfileDevice(PortDevice, Programmer, Tester):
@@ -44,8 +45,8 @@ class ProfileDevice(PortDevice, Programmer, Tester):
         self.description = f"{profile.name}, by a profile written from {profile.source}"
         self.simulated, self.can_self_test = profile.simulated, bool(profile.self_test)
         self._reader, self._armed = LineReader(), False
-        self._lines: deque[str] = deque()
-        self._heard: deque[str] = deque()
+        self._lines: deque[str] = deque(maxlen=_LINES_KEPT)
+        self._heard: deque[Burst] = deque()
 
     def plays(self, role: type[Device]) -> bool:
         return bool({Programmer: self._profile.write, Tester: self._profile.burst}.get(role))
@@ -55,7 +56,7 @@ class ProfileDevice(PortDevice, Programmer, Tester):
 
     def open(self) -> None:
         super().open()
-        self._run_ignoring_bursts(self._profile.connect)
+        self._run_before_the_test(self._profile.connect)
 
     def check_can_write(self, hex_id: str) -> None:
         values = _values(hex_id)
@@ -81,16 +82,18 @@ class ProfileDevice(PortDevice, Programmer, Tester):
     def self_test(self) -> None:
         self._run(self._profile.self_test)
 
+    def overhear(self) -> list[Burst]:
+        self._take(self.port.read())
+        return [self._heard.popleft() for _ in range(len(self._heard))]
+
     def take_pending(self) -> list[Burst]:
         self._take(drain(self.port))
-        pending = [self._decoded(digits) for digits in self._heard]
-        self._reader = LineReader()
-        self._heard.clear()
+        pending, self._reader = self.overhear(), LineReader()
         return pending
 
     def get_ready(self) -> None:
         if not self._armed:
-            self._run_ignoring_bursts(self._profile.arm)
+            self._run_before_the_test(self._profile.arm)
             self._armed = True
 
     def bursts(self, window: Window) -> Iterator[Burst]:
@@ -98,7 +101,7 @@ class ProfileDevice(PortDevice, Programmer, Tester):
         self._armed = False
         while self._heard or window.is_open():
             if self._heard:
-                yield replace(self._decoded(self._heard.popleft()), time_s=window.elapsed())
+                yield replace(self._heard.popleft(), time_s=window.elapsed())
             else:
                 self._take(self.port.read())
                 while self._lines:
@@ -117,20 +120,21 @@ class ProfileDevice(PortDevice, Programmer, Tester):
         """A burst may come at any time, even between a command and its reply."""
         for line in self._reader.feed(data):
             if self._profile.burst and (digits := match_line(self._profile.burst, line)):
-                self._heard.append(digits)
+                self._heard.append(self._decoded(digits))
             self._lines.append(line)
 
     def _refuse_error(self, line: str, when: str) -> None:
         if self._profile.error and match_line(self._profile.error, line) is not None:
             raise DeviceError(f"{self.spec} sent {quoted(line)} {when}. See its maker's document.")
 
-    def _run_ignoring_bursts(self, steps: Steps) -> None:
+    def _run_before_the_test(self, steps: Steps) -> None:
         """A tester may repeat its last result when it is greeted or armed, and that is no part of this test."""
         if steps:
-            earlier = self._heard.copy()
+            earlier = len(self._heard)
             self._run(steps)
             self._take(drain(self.port))
-            self._heard = earlier
+            for place in range(earlier, len(self._heard)):
+                self._heard[place] = replace(self._heard[place], form="stored")
 
     def _run(self, steps: Steps, values: Mapping[str, str] | None = None, operator: Operator = _NOBODY) -> str:
         """Returns what {hex} stood for."""

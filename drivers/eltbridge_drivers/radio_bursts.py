@@ -16,7 +16,7 @@ def make_receiver(is_iq: bool, rate: float) -> Receiver:
     return iq.IqReceiver(rate) if is_iq else audio.AudioReceiver(rate)
 
 
-def as_burst(reception: Reception, centre_hz: float | None = None, since_s: float = 0) -> Burst:
+def as_burst(reception: Reception, centre_hz: float | None = None) -> Burst:
     offset = reception.measurements.get("frequency_offset_hz")
     frequency = None if centre_hz is None or offset is None else centre_hz + offset
     notes = list(reception.notes)
@@ -25,7 +25,7 @@ def as_burst(reception: Reception, centre_hz: float | None = None, since_s: floa
     return Burst(
         reception.hex,
         reception.end_known,
-        round(since_s + reception.time_s, 4),
+        round(reception.time_s, 4),
         reception.measurements,
         reception.uncertainties,
         frequency,

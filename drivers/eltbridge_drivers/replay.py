@@ -17,7 +17,7 @@ from .port_device import PortDevice
 from .tracing import Event, ReplayPort
 
 MAX_TRACE_BYTES = 100_000_000
-_KINDS = ("rx", "tx", "fault", "listen", "listened")
+_KINDS = ("rx", "tx", "fault", "emptied", "listen", "listened")
 
 
 class Replay(Device):

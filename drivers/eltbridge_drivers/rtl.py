@@ -25,6 +25,9 @@ if TYPE_CHECKING:
     from eltbridge.radio.dsp import Array
 
 BLOCK_BYTES = 262_144
+_SKIPPED_BYTES = 3 * BLOCK_BYTES
+_FASTEST_RATE = 3_200_000
+_BELOW_ANY_GAIN_DB = -10
 WIRE_SOURCE = "source code of osmocom/rtl-sdr, commit ae0dd6d"
 _OPTIONS = {
     "rate": "samples a second; 1024000 by default",
@@ -45,12 +48,12 @@ class RtlStick(LiveRadio, ABC):
 
     def __init__(self, spec: DeviceSpec) -> None:
         super().__init__(spec)
-        self.rate = int(spec.number("rate", 1_024_000, 225_001, 3_200_000))
+        self.rate = int(spec.number("rate", 1_024_000, 225_001, _FASTEST_RATE))
         if 300_000 < self.rate <= 900_000:
             raise InputError("An RTL-SDR takes rates of 225001 to 300000 and 900001 to 3200000. Try rate=1024000.")
         spare = self.rate / 2 - (BAND_HZ[1] - BAND_HZ[0])
         self.centre_hz: int = int(spec.number("centre", BAND_HZ[1] + min(50_000, spare // 2), 24e6, 2.2e9))
-        self.gain_db = spec.number("gain", 0, 0, 60)
+        self.gain_db = spec.optional_number("gain", -10, 60)
         self.ppm = round(spec.number("ppm", 0, -500, 500))
         self._odd_byte = b""
 
@@ -66,7 +69,8 @@ class RtlStick(LiveRadio, ABC):
         return SampleFormat("cu8").convert(data)
 
     def _describe(self, what: str) -> None:
-        self.description = f"{what} at {self.centre_hz / 1e6:g} MHz, gain {self.gain_db:g} dB, {self.ppm} ppm"
+        gain = "lowest gain" if self.gain_db is None else f"gain {self.gain_db:g} dB"
+        self.description = f"{what} at {self.centre_hz / 1e6:g} MHz, {gain}, {self.ppm} ppm"
 
 
 class RtlTcp(RtlStick):
@@ -85,6 +89,7 @@ class RtlTcp(RtlStick):
             raise InputError(f"{spec.target!r} is not HOST:PORT. Write it as in rtl_tcp:127.0.0.1:1234.")
         self._address = match[1] or match[3] or "127.0.0.1", int(match[2] or match[4] or 1234)
         self._socket: socket.socket | None = None
+        self.skipped_s = _SKIPPED_BYTES / 2 / _FASTEST_RATE
 
     def start_source(self) -> None:
         where = "{}:{}".format(*self._address)
@@ -102,7 +107,7 @@ class RtlTcp(RtlStick):
             if not (tuner := rtl_tcp.tuner_in(header)):
                 raise DeviceOpenError(f"The server at {where} is not rtl_tcp. Check the address and port.")
             self._socket.sendall(rtl_tcp.setup(int(self.rate), self.centre_hz, self.ppm, self.gain_db))
-            self._stream.read(3 * BLOCK_BYTES)  # These were taken with the server's earlier settings.
+            self._stream.read(_SKIPPED_BYTES)  # These were taken with the server's earlier settings.
         except TimeoutError as error:
             raise DeviceOpenError(
                 f"The server at {where} sends nothing. Check that it is rtl_tcp, and not in use by another client."
@@ -156,7 +161,8 @@ class RtlSdr(RtlStick):
             )
         if not program:
             raise DeviceUnavailableError("The rtl_sdr program is not installed. Install the rtl-sdr package.")
-        gain = max(self.gain_db, 0.1)  # To rtl_sdr, 0 means automatic gain.
+        # rtl_sdr takes the tuner's nearest step, but 0 for automatic gain.
+        gain = _BELOW_ANY_GAIN_DB if self.gain_db is None else self.gain_db if abs(self.gain_db) >= 0.1 else 0.1
         command = [program, "-f", str(self.centre_hz), "-s", str(self.rate), "-g", f"{gain:g}", "-p", str(self.ppm)]
         command += ["-d", self.spec.target or "0", "-"]
         try:

@@ -14,6 +14,8 @@ from .port import lost
 if TYPE_CHECKING:
     from eltbridge.radio.dsp import Array
 
+_MOST_QUEUED_S = 0.5
+
 
 class SoundCard(LiveRadio):
     info = DriverInfo(
@@ -30,6 +32,7 @@ class SoundCard(LiveRadio):
         self.rate = spec.number("rate", 0, 8000, 384_000)
         self._stream: Any = None
         self._arrived: queue.SimpleQueue[Array | None] = queue.SimpleQueue()
+        self._given_s, self._overflows = 0.0, 0
 
     def start_source(self) -> None:
         try:
@@ -50,7 +53,7 @@ class SoundCard(LiveRadio):
                 channels=min(2, card["max_input_channels"]),
                 dtype="float32",
                 blocksize=int(self.rate / 5),
-                callback=lambda samples, *_: self._arrived.put(samples.copy()),
+                callback=self._keep,
                 finished_callback=lambda: self._arrived.put(None),
             )
             self._stream.start()
@@ -61,6 +64,19 @@ class SoundCard(LiveRadio):
                 "where several share a name, as on Windows, give the number."
             ) from error
         self.description = f"FM audio from {card['name']}"
+
+    def now_s(self) -> float:
+        """A card queues little, and its clock may run slow."""
+        return max(self._given_s, min(super().now_s(), self._given_s + _MOST_QUEUED_S))
+
+    def losses(self) -> list[str]:
+        dropped = f"The sound card dropped samples {self._overflows} time(s). Close other programs, and test again."
+        return super().losses() + ([dropped] if self._overflows else [])
+
+    def _keep(self, samples: "Array", _count: int, _times: object, status: object) -> None:
+        self._overflows += bool(getattr(status, "input_overflow", False))
+        self._given_s += len(samples) / self.rate
+        self._arrived.put(samples.copy())
 
     def read_block(self) -> "Array":
         block = self._arrived.get()

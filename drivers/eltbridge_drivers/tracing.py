@@ -59,6 +59,9 @@ class TracedPort:
     def close(self) -> None:
         self._port.close()
 
+    def note_emptied(self) -> None:
+        self._trace.note(self._name, "emptied")
+
     def watch(self, window: Window) -> Window:
         def still_open() -> bool:
             if not (is_open := window.is_open()):
@@ -115,6 +118,13 @@ class ReplayPort:
     def close(self) -> None:
         self._events.clear()
 
+    def expects(self, data: bytes) -> bool:
+        """Whether the run sent these bytes next. One made by an earlier release may have skipped a step."""
+        return next((e for e in self._events if e.kind != "rx"), None) == Event("tx", data.decode("latin-1"))
+
+    def note_emptied(self) -> None:
+        self._pass(Event("emptied"))
+
     def watch(self, window: Window) -> Window:
         def still_open() -> bool:
             if self._next() == "listened":
@@ -122,9 +132,14 @@ class ReplayPort:
                 return False
             return self._next() not in (None, "listen") and window.is_open()
 
-        if Event("listen") in self._events:
-            self._events.remove(Event("listen"))
+        if next((e.kind for e in self._events if e.kind in ("emptied", "listen")), "") == "emptied":
+            self.note_emptied()  # `listen` empties nothing, but may replay a job's trace.
+        self._pass(Event("listen"))
         return _Relayed(window, still_open)
+
+    def _pass(self, mark: Event) -> None:
+        if mark in self._events:
+            self._events.remove(mark)
 
     def _next(self) -> str | None:
         return self._events[0].kind if self._events else None

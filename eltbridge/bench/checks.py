@@ -1,6 +1,6 @@
 """The checks on the coding: pure functions of what was read and heard."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from ..message.mismatch import explain_mismatch
 from ..rules.check import Check, Status
@@ -9,7 +9,19 @@ from .grading import Ending, Graded
 Explainer = Callable[[str, str], str]
 
 LIVE_BURST = "LIVE DISTRESS BURST"
-LIVE_BURST_ADVICE = "Switch the ELT off now, then call the rescue centre with its ID and report a false alert."
+_OUR_ALERT = "Switch the ELT off now, then call the rescue centre with its ID and report a false alert."
+_ANY_ALERT = (
+    "Its ID is damaged. If the ELT under test is on, switch it off and report a false alert to the rescue centre; "
+    "if not, report a possible distress."
+)
+_OTHER_ALERT = (
+    "It is from {}: {}. Unless you know it for a beacon on your bench, it may be a real distress: "
+    "report it to the rescue centre now, with that ID."
+)
+_TEST_SYNC = (
+    "The programmer's 32-digit code does not start with 2F: an ELT programmed so is ignored by the satellites. "
+    "Set normal frame sync, and program it again."
+)
 _BOTH_CAUSES = "The cause is poor reception or a fault in the beacon: improve the signal and test again."
 
 
@@ -37,6 +49,7 @@ def check_bursts(expected_id: str, heard: Sequence[Graded], explain: Explainer |
 def check_proof(expected_id: str, heard: Sequence[Graded], obstacle: str, silence_advice: str) -> Check:
     """Whether there is proof at all. `obstacle` is a reason why nothing heard could be."""
     clean = [each for each in heard if each.clean and each.message.hex_id == expected_id]
+    obstacle = obstacle or next((_TEST_SYNC for each in heard if each.set_to_test_sync), "")
     if clean and not obstacle:
         verb = "carries" if len(clean) == 1 else "carry"
         return Check("proof", Status.PASS, f"{counted(len(clean), 'clean burst')} {verb} the assigned ID.")
@@ -54,6 +67,10 @@ def _why_no_proof(expected_id: str, heard: Sequence[Graded], silence_advice: str
             "The ID matches, but bits 113 to 144 fail BCH-2: a fault, or this tester's noise after a self-test "
             "that stopped at bit 112. If the maker says that this model stops there, add --short-self-test."
         )
+    if right and all(each.burst.form == "setting" for each in right):
+        return "ID matches, but a 32-digit code is the programmer's setting, not a burst. Give what a tester heard."
+    if any(each.burst.form == "repaired" for each in right) and all(each.bare for each in right):
+        return "ID matches, but the tester repaired this message, which proves nothing. Give the bits as received."
     if right and all(each.bare for each in right):
         return "ID matches; this tester does not show the burst, so its BCH fields could not be checked."
     if any(each.cut_short for each in heard):
@@ -92,13 +109,20 @@ def _bch1(heard: Sequence[Graded]) -> Check:
         return Check("bch1", Status.NOT_MEASURED, "No burst with a BCH-1 field was heard.")
     name = bursts[0].codes[0].name
     if not damaged:
-        return Check("bch1", Status.PASS, f"{name} as received equals {name} as computed.")
+        return Check("bch1", Status.PASS, f"{name} as received equals {name} as computed.{_doubt_of_repair(heard)}")
     if len(damaged) < len(bursts):
         detail = f"{len(damaged)} of {counted(len(bursts))} had a {name} error and were set aside. {_BOTH_CAUSES}"
         return Check("bch1", Status.WARN, detail)
     repair = next((message.values["corrected"] for message in damaged if "corrected" in message.values), None)
     offer = f" A repair would give {repair['hex_id']}, which proves nothing." if repair else ""
     return Check("bch1", Status.FAIL, f"{name} is wrong in every burst. {_BOTH_CAUSES}{offer}")
+
+
+def _doubt_of_repair(heard: Sequence[Graded]) -> str:
+    doubted = all(each.burst.form == "perhaps_repaired" for each in heard if each.clean)
+    return (
+        " Whether this receiver repairs bits first is not published." if doubted and any(e.clean for e in heard) else ""
+    )
 
 
 _BCH2_FAULTS = {
@@ -125,16 +149,34 @@ def _bch2(heard: Sequence[Graded]) -> Check:
     if Ending.INTACT in endings:
         if Ending.DOUBTFUL in endings:
             return Check("bch2", Status.WARN, f"In some bursts only: {_BCH2_FAULTS[Ending.DAMAGED]}")
-        return Check("bch2", Status.PASS, "BCH-2 as received equals BCH-2 as computed.")
+        return Check("bch2", Status.PASS, f"BCH-2 as received equals BCH-2 as computed.{_doubt_of_repair(heard)}")
     absent = (text for ending, text in _BCH2_ABSENT.items() if ending in endings)
     return Check("bch2", Status.NOT_MEASURED, next(absent, "No burst with a BCH-2 field was heard."))
 
 
-def check_frame_sync(heard: Sequence[Graded], all_heard: Sequence[Graded]) -> Check:
+def alert_advice(alert: Graded, own_ids: Iterable[str | None]) -> str:
+    message = alert.message
+    if message.id_damaged:
+        return _ANY_ALERT
+    ours = any(own and (own.startswith(message.hex_id) or message.hex_id.startswith(own)) for own in own_ids)
+    return (
+        f"It is from the ELT under test. {_OUR_ALERT}" if ours else _OTHER_ALERT.format(message.hex_id, message.summary)
+    )
+
+
+def no_distress(heard: Graded) -> str:
+    return f"A burst with normal frame sync came from {heard.message.summary}. That protocol is no distress."
+
+
+def check_frame_sync(heard: Sequence[Graded], all_heard: Sequence[Graded], own_ids: Sequence[str | None]) -> Check:
     """A live burst is an alert even if it came too early to be evidence."""
     syncs = {each.mode for each in heard}
-    if any(each.mode == "normal" for each in all_heard):
-        return Check("frame_sync", Status.WARN, f"{LIVE_BURST} (not a self-test). {LIVE_BURST_ADVICE}")
+    if advice := dict.fromkeys(alert_advice(each, own_ids) for each in all_heard if each.distress):
+        return Check("frame_sync", Status.WARN, f"{LIVE_BURST} (not a self-test). {' '.join([*advice][:3])}")
+    if any(each.set_to_test_sync for each in heard):
+        return Check("frame_sync", Status.WARN, _TEST_SYNC)
+    if "normal" in syncs:
+        return Check("frame_sync", Status.WARN, no_distress(next(each for each in heard if each.mode == "normal")))
     if "invalid" in syncs:
         return Check("frame_sync", Status.WARN, "A burst had an invalid frame sync, and proves nothing.")
     if heard and all(each.message.generation == 2 for each in heard):
@@ -153,3 +195,7 @@ def check_homer(present: bool | None, how: str, self_test_heard: bool) -> Check:
     if present is None or not (present or self_test_heard):
         return Check("homer", Status.NOT_MEASURED, how)
     return Check("homer", Status.PASS if present else Status.FAIL, how)
+
+
+def check_losses(losses: Sequence[str]) -> list[Check]:
+    return [Check("reception", Status.WARN, f"A burst may have been missed. {' '.join(losses)}")] if losses else []

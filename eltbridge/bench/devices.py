@@ -82,6 +82,7 @@ class Device:
     simulated = False
     origin: Origin = "measured"
     can_self_test = False
+    settle_s = 0.0  # For how long after opening, or after a write, its port may still hand over older bursts.
     trace: Trace | None = None
 
     def __init__(self, spec: DeviceSpec) -> None:
@@ -102,6 +103,12 @@ class Device:
     def watch(self, window: Window) -> Window:
         """The window to listen in. A traced or replayed device puts its own in between."""
         return window
+
+    def empty_port(self) -> None:
+        """Throw away the bytes that are waiting."""
+
+    def note_emptied(self) -> None:
+        """From here on, bursts are fresh. A trace marks the place."""
 
     def open(self) -> None:
         """Connect, and set `description` and `simulated` from what the device says."""
@@ -164,9 +171,18 @@ class Tester(Device, ABC):
     def get_ready(self) -> None:
         """Called before each self-test is asked for, for a tester that has to be armed."""
 
-    def take_pending(self) -> list[Burst]:
-        """Hand over, and forget, all heard so far. Called after a write, which earlier bursts say nothing about."""
+    def overhear(self) -> list[Burst]:
+        """The bursts that have arrived, without sending or waiting. Called from a thread, while a prompt is shown."""
         return []
+
+    def take_pending(self) -> list[Burst]:
+        """Hand over, and forget, all heard so far. Called once, when the devices are open and any write is over."""
+        self.empty_port()
+        return []
+
+    def now_s(self) -> float | None:
+        """For a tester whose `time_s` is a place in a stream of samples: the place of this moment."""
+        return None
 
     def silence_advice(self) -> str:
         """What was seen instead of a burst, and what to try."""

@@ -37,12 +37,25 @@ class Graded:
     @property
     def mode(self) -> str | None:
         """normal, self_test or invalid; None where the tester does not show it."""
+        if self.burst.form == "setting":
+            return None
         cancels = "cancellation" in self.message.values and self.names_a_beacon  # Only an alert is ever cancelled.
-        return self.message.frame_sync or self.burst.mode or ("normal" if cancels else None)
+        shown = (self.message.frame_sync, self.burst.mode, "normal" if cancels else None)
+        return "normal" if "normal" in shown and "invalid" not in shown else shown[0] or shown[1]
+
+    @property
+    def distress(self) -> bool:
+        return self.mode == "normal" and self.message.starts_a_rescue
+
+    @property
+    def set_to_test_sync(self) -> bool:
+        """A programmer's setting that would make every burst look like a self-test."""
+        return self.burst.form == "setting" and self.message.frame_sync != "normal"
 
     @property
     def bare(self) -> bool:
-        return not self.message.codes
+        """Whether it shows an ID and no more: it has no BCH field that came off the air."""
+        return not self.message.codes or self.burst.form in ("repaired", "setting")
 
     @property
     def names_a_beacon(self) -> bool:
@@ -63,8 +76,9 @@ class Graded:
 
 def grade(burst: Burst, short_self_test: bool = False, expected_id: str = "") -> Graded:
     message = decode(burst.hex)
-    if not message.codes or message.id_damaged:
-        return Graded(burst, message, None, message.shortened and expected_id.startswith(message.hex_id))
+    plain = Graded(burst, message, None, message.shortened and expected_id.startswith(message.hex_id))
+    if plain.bare or message.id_damaged:
+        return plain
     return Graded(burst, message, _ending(burst, message, short_self_test))
 
 

@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from enum import Enum, auto
 
 from ..message.message import Message
@@ -11,8 +11,9 @@ from ..rules.authority import Authority
 from ..rules.check import Check
 from ..rules.evaluate import Rulebook
 from ..version import __version__
-from .checks import check_bursts, check_frame_sync, check_homer, check_proof, check_readback
+from .checks import check_bursts, check_frame_sync, check_homer, check_losses, check_proof, check_readback
 from .devices import Burst
+from .freshness import BEFOREHAND, check_freshness, dated_before_write, proof_date, set_aside
 from .grading import Graded, grade
 from .history import REGISTER_NEW_CODE, Sighting, check_duplicate, replaced_unit
 from .job import Details
@@ -21,7 +22,6 @@ from .radio_checks import check_radio
 from .record import DeviceEntry, Picture, Record, Shop, Stop
 from .registry import Bench
 
-_BEFOREHAND = "The burst was supplied before the write, so it says nothing about it. Test again with `verify`."
 _UNFINISHED = Stop("unfinished", "The run never finished: the program was killed, or the power failed.")
 
 
@@ -48,6 +48,7 @@ class Observations:
     readback_id: str | None = None
     heard: list[Graded] = field(default_factory=list)
     heard_earlier: list[Graded] = field(default_factory=list)
+    text_waited: bool = False
     homer: tuple[bool | None, str] = (None, "Not tested: no --homer-meter was given.")
     stop: Stop | None = None
     shop: Shop = field(default_factory=Shop)
@@ -71,6 +72,15 @@ class Observations:
     @property
     def record_id(self) -> str:
         return f"{self.started_at.astimezone(UTC):%Y%m%d-%H%M%S}-{self.nonce}"
+
+    @property
+    def own_ids(self) -> tuple[str | None, ...]:
+        """The IDs that the beacon under test is known to hold, or to have held."""
+        return self.assigned.hex_id, self.previous_id, self.readback_id
+
+    @property
+    def as_of(self) -> date | None:
+        return proof_date(self.proving, self.started_at.date())
 
     @property
     def heard_predates_write(self) -> bool:
@@ -118,17 +128,24 @@ class Observations:
             replaced_serial=replaced_unit(self.assigned.hex_id, self.details, self.earlier, self.bench.simulated),
             shop=self.shop,
             photos=self.photos,
+            early_bursts=tuple(replace(each.burst, plots={}) for each in self.heard_earlier),
+            as_of=self.as_of.isoformat() if self.as_of else None,
         )
 
     def _checks(self) -> tuple[Check, ...]:
         expected_id = self.assigned.hex_id
         writer = self.bench.programmer if self.write is Write.DONE else None
-        obstacle = self.stop.reason if self.stop else _BEFOREHAND if self.heard_predates_write else ""
+        tester, today = self.bench.tester, self.started_at.date()
+        obstacle = self.stop.reason if self.stop else BEFOREHAND if self.heard_predates_write else ""
+        obstacle = obstacle or (dated_before_write(self.as_of, today) if writer else "")
+        silence = f"{tester.silence_advice()} {set_aside(self.heard_earlier)}".strip()
         return (
             check_readback(expected_id, self.readback_id, self._why_no_readback()),
             *check_bursts(expected_id, self.evidence, writer.explain if writer else None),
-            check_frame_sync(self.evidence, [*self.heard_earlier, *self.heard]),
-            check_proof(expected_id, self.evidence, obstacle, self.bench.tester.silence_advice()),
+            check_frame_sync(self.evidence, [*self.heard_earlier, *self.heard], self.own_ids),
+            check_proof(expected_id, self.evidence, obstacle, silence),
+            *check_freshness(self.as_of, today, self.text_waited and not tester.live and bool(self.evidence)),
+            *check_losses(tester.losses()),
             *(writer.own_checks([each.burst for each in self.evidence]) if writer else ()),
             check_position(self.details.position, self.proving, fed=bool(self.bench.position_feed)),
             check_homer(*self.homer, self_test_heard=bool(self.evidence)),
@@ -187,6 +204,8 @@ class Observations:
         if note := self.assigned.values.get("note"):
             notes.append(f"The code was given as {self.assigned.hex}. {note}")
         notes += self.remarks
+        if self.heard_earlier and (self.heard or self.stop):
+            notes.append(set_aside(self.heard_earlier))
         changed = self.previous_id and not self.assigned.hex_id.startswith(self.previous_id)
         if self.write is Write.DONE and changed and self.proving:
             notes.append(REGISTER_NEW_CODE)

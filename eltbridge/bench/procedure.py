@@ -1,24 +1,25 @@
 """The job, in order: rules, write, read back, burst, checks. It has no branch for any device."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, nullcontext
 from dataclasses import replace
+from typing import cast
 
 from ..message.errors import EltbridgeError, InputError
 from ..rules.authority import Authority
 from ..rules.check import Status
 from . import prompts
 from .alongside import feeding, metering
-from .devices import Burst, Programmer, Window
+from .devices import Programmer, Window
 from .errors import DeviceError
 from .grading import Graded, grade
+from .listener import Alarm, Listener
 from .observations import Observations, Write, now
 from .operator import Operator, Prompt
 from .record import SIMULATION_MARK, Record, Stop
 from .registry import Bench
 
 LINGER_S = 3.0
-MAX_BURSTS = 10_000
 
 
 def run(seen: Observations, operator: Operator, timeout: float) -> Record:
@@ -30,7 +31,7 @@ def run(seen: Observations, operator: Operator, timeout: float) -> Record:
         seen.bench.programmer.check_can_write(seen.assigned.hex_id)
     if seen.bench.position_feed and not seen.details.position:
         raise InputError("A position feed needs the position to send. Add --position LAT,LON.")
-    opened = False
+    opened, listener = False, Listener(seen, operator)
     try:
         operator.step("connect")
         seen.bench.open()
@@ -39,7 +40,8 @@ def run(seen: Observations, operator: Operator, timeout: float) -> Record:
         seen.journal()
         if seen.bench.simulated:
             operator.tell(Prompt("simulated", SIMULATION_MARK))
-        seen.stop = _steps(seen, operator, timeout)
+        seen.stop = _steps(seen, listener, operator, timeout)
+        listener.last_look()
     except KeyboardInterrupt:
         seen.stop = Stop("interrupted", "The operator stopped the run before it had finished.")
     except InputError as error:
@@ -59,30 +61,36 @@ def run(seen: Observations, operator: Operator, timeout: float) -> Record:
     return seen.record()
 
 
-def _steps(seen: Observations, operator: Operator, timeout: float) -> Stop | None:
+def _steps(seen: Observations, listener: Listener, operator: Operator, timeout: float) -> Stop | None:
     operator.step("rules")
     if programmer := seen.bench.programmer:
         if any(check.status is Status.FAIL for check in seen.rule_checks()):
             return Stop("rules", "The code breaks a rule, so it was not written.")
-        if not _write(seen, programmer, operator):
+        if not _write(seen, programmer, listener, operator):
             return Stop("declined", "The operator declined the write.")
     operator.step("listen")
-    _listen(seen, operator, timeout)
+    listener.draw_the_line()
+    _listen(seen, listener, operator, timeout)
     operator.step("checks")
     return None
 
 
-def _write(seen: Observations, programmer: Programmer, operator: Operator) -> bool:
+def _write(seen: Observations, programmer: Programmer, listener: Listener, operator: Operator) -> bool:
     operator.step("read")
     seen.previous_id = programmer.read_id()
     if seen.previous_id is None:
         operator.step("cannot_read")
-    if not operator.confirm_write(prompts.confirm_write(seen.previous_id, seen.assigned)):
+    with listener.aside():
+        agreed = operator.confirm_write(prompts.confirm_write(seen.previous_id, seen.assigned))
+    listener.raise_fault()
+    if not agreed:
+        listener.take_pending()
         return False
     operator.step("write")
     replace(seen, write=Write.BEGUN).journal()  # If the old ID cannot be stored, the write never begins.
     seen.write = Write.BEGUN
-    programmer.write_id(seen.assigned.hex_id, operator)
+    with nullcontext() if programmer is cast(object, seen.bench.tester) else listener.aside():
+        programmer.write_id(seen.assigned.hex_id, listener.through_prompts())
     seen.write = Write.DONE
     operator.step("readback")
     seen.readback_id = programmer.read_id()
@@ -90,32 +98,33 @@ def _write(seen: Observations, programmer: Programmer, operator: Operator) -> bo
     return True
 
 
-def _listen(seen: Observations, operator: Operator, timeout: float) -> None:
+def _listen(seen: Observations, listener: Listener, operator: Operator, timeout: float) -> None:
     bench = seen.bench
-    announce_test(bench, seen.authority, operator)
-    if bench.programmer:
-        seen.heard_earlier = list(_alarming(bench, map(seen.grade, bench.tester.take_pending()), operator))
     with ExitStack() as alongside:
-        if bench.position_feed and seen.details.position:
-            alongside.enter_context(feeding(bench.position_feed, seen.details.position, operator))
-        if bench.homer_meter:
-            alongside.enter_context(metering(bench.homer_meter, operator))
+        with listener.aside():
+            _announce_test(bench, seen.authority, operator)
+            if bench.position_feed and seen.details.position:
+                alongside.enter_context(feeding(bench.position_feed, seen.details.position, operator))
+            if bench.homer_meter:
+                alongside.enter_context(metering(bench.homer_meter, operator))
+        # Each self-test drains the battery, so none is asked for once the answer is known.
+        if any(heard.clean for heard in seen.heard) and not (bench.position_feed or bench.homer_meter):
+            list(listener.listen(Window(LINGER_S, operator)))
+            return
         for attempt in range(bench.tester.tries if bench.tester.live else 1):
-            _one_try(seen, begin_test(bench, operator, timeout, attempt))
-            # Each self-test drains the battery, so there is no further try once the answer is known.
+            _one_try(listener, _begin_test(bench, operator, timeout, attempt))
             if any(_settles(heard, seen.assigned.hex_id) for heard in seen.heard):
                 break
     if bench.homer_meter:
-        seen.homer = bench.homer_meter.finding(operator)
+        seen.homer = bench.homer_meter.finding(listener.through_prompts())
 
 
-def _one_try(seen: Observations, window: Window) -> None:
-    for heard in hear(seen.bench, window, seen.grade):
-        if heard.clean and not any(earlier.clean for earlier in seen.heard):
+def _one_try(listener: Listener, window: Window) -> None:
+    lingering = False
+    for heard in listener.listen(window):
+        if heard.clean and not lingering:
+            lingering = True
             window.close_in(LINGER_S)
-        seen.heard.append(heard)
-        if len(seen.heard) >= MAX_BURSTS:
-            raise InputError(f"One run takes fewer than {MAX_BURSTS} bursts. Give only those of this test.")
 
 
 def _settles(heard: Graded, expected_id: str) -> bool:
@@ -123,7 +132,7 @@ def _settles(heard: Graded, expected_id: str) -> bool:
     return wrong or heard.clean or heard.bare or heard.mode == "normal"
 
 
-def announce_test(bench: Bench, authority: Authority | None, operator: Operator) -> None:
+def _announce_test(bench: Bench, authority: Authority | None, operator: Operator) -> None:
     """Show the rule for test transmissions, and let the operator choose the moment of a real one."""
     if bench.tester.supplied_beforehand:
         return
@@ -132,7 +141,7 @@ def announce_test(bench: Bench, authority: Authority | None, operator: Operator)
         operator.wait(Prompt("ready", "The self-test starts when you go on."))
 
 
-def begin_test(bench: Bench, operator: Operator, timeout: float, attempt: int = 0) -> Window:
+def _begin_test(bench: Bench, operator: Operator, timeout: float, attempt: int) -> Window:
     """The tester is already open and listening by the time the self-test is asked for."""
     if bench.tester.supplied_beforehand:
         return Window(timeout, operator)
@@ -146,15 +155,9 @@ def begin_test(bench: Bench, operator: Operator, timeout: float, attempt: int = 
     return Window(timeout, operator)
 
 
-def hear(bench: Bench, window: Window, grader: Callable[[Burst], Graded] = grade) -> Iterator[Graded]:
-    return _alarming(bench, map(grader, bench.tester.bursts(bench.tester.watch(window))), window.operator)
-
-
-def _alarming(bench: Bench, bursts: Iterable[Graded], operator: Operator) -> Iterator[Graded]:
-    """Pass the bursts on, and raise the alarm at each beacon's first live one."""
-    alarmed = set()
-    for heard in bursts:
-        if heard.mode == "normal" and heard.message.hex_id not in alarmed:
-            alarmed.add(heard.message.hex_id)
-            operator.alarm(prompts.live_burst(heard.message, bench.tester))
+def hear(bench: Bench, window: Window) -> Iterator[Graded]:
+    """For listening outside a job, where nothing is proof and no beacon is under test."""
+    alarm = Alarm(bench.tester, window.operator)
+    for heard in map(grade, bench.tester.bursts(bench.tester.watch(window))):
+        alarm.consider(heard)
         yield heard

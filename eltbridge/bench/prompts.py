@@ -1,5 +1,6 @@
 """What the procedure says to the operator."""
 
+from collections.abc import Iterable
 from datetime import UTC, datetime
 
 from ..message.decoder import decode
@@ -7,8 +8,9 @@ from ..message.hextext import grouped
 from ..message.message import Message
 from ..rules.authority import Authority
 from ..rules.evaluate import everywhere
-from .checks import LIVE_BURST_ADVICE
+from .checks import alert_advice, no_distress
 from .devices import Device
+from .grading import Graded
 from .operator import Prompt
 from .record import Record
 
@@ -57,12 +59,15 @@ def self_test(attempt: int, seconds: float, automatic: bool) -> Prompt:
     )
 
 
-def live_burst(message: Message, tester: Device) -> Prompt:
+def live_burst(heard: Graded, own_ids: Iterable[str | None], tester: Device) -> Prompt:
+    rows = (("ID", grouped(heard.message.hex_id)),)
+    if not heard.distress:
+        return Prompt("no_distress", no_distress(heard), rows)
     if tester.simulated:  # The tester alone: beside a simulated programmer, a real one hears real alerts.
         source = " This one is simulated: nothing was transmitted."
     elif tester.origin != "measured":
         source = f" This one was {tester.origin}: the alert went out when it was first heard."
     else:
         source = ""
-    text = f"LIVE DISTRESS BURST: this is a real alert, not a self-test. {LIVE_BURST_ADVICE}{source}"
-    return Prompt("live_burst", text, (("ID", grouped(message.hex_id)),))
+    text = f"LIVE DISTRESS BURST: this is a real alert, not a self-test. {alert_advice(heard, own_ids)}{source}"
+    return Prompt("live_burst", text, rows)

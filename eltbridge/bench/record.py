@@ -14,6 +14,7 @@ from .devices import Burst, Origin
 from .job import Details
 
 SCHEMA = 1
+_BURST_KEYS = ("bursts", "early_bursts")
 SIMULATION_MARK = "SIMULATION - NOT EVIDENCE"
 ORIGIN_MARKS = {
     "typed": "Entered by the operator from another tester; not measured by eltbridge",
@@ -96,6 +97,8 @@ class Record:
     replaced_serial: str = ""
     shop: Shop = field(default_factory=Shop)
     photos: tuple[Picture, ...] = ()
+    early_bursts: tuple[Burst, ...] = ()
+    as_of: str | None = None
 
     @property
     def verdict(self) -> Verdict:
@@ -143,11 +146,12 @@ class Record:
             "simulated": self.simulated,
             "marks": self.marks,
         }
-        body = asdict(self) | {
+        body: dict[str, Any] = asdict(self) | {
             "started_at": self.started_at.isoformat(),
             "finished_at": self.finished_at.isoformat(),
-            "bursts": [decode(burst.hex).to_dict() | asdict(burst) for burst in self.bursts],
         }
+        for key in _BURST_KEYS:
+            body[key] = [decode(burst["hex"]).to_dict() | burst for burst in body[key]]
         plain: dict[str, Any] = json.loads(json.dumps(head | body))
         return plain
 
@@ -161,7 +165,7 @@ class Record:
             "finished_at": datetime.fromisoformat(data["finished_at"]),
             "details": Details(**data["details"]),
             "devices": tuple(DeviceEntry(**device) for device in data["devices"]),
-            "bursts": tuple(Burst(**_own(Burst, burst)) for burst in data["bursts"]),
+            **{key: tuple(Burst(**_own(Burst, burst)) for burst in data.get(key, ())) for key in _BURST_KEYS},
             "checks": tuple(Check(**check | {"status": Status(check["status"])}) for check in data["checks"]),
             "notes": tuple(data["notes"]),
             "stop": Stop(**data["stop"]) if data["stop"] else None,

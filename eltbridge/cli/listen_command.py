@@ -50,6 +50,8 @@ def listen(
         for heard in islice(procedure.hear(bench, Window(timeout, operator)), count):
             total += 1
             _show_burst(bench, heard, as_json, said)
+    for loss in bench.tester.losses():
+        say(loss)
     if tracer and tracer.fault:
         say(tracer.fault)
     if not total:
@@ -70,7 +72,7 @@ def _show_burst(bench: Bench, heard: Graded, as_json: bool, said: set[str]) -> N
     show(". ".join(filter(None, (f"Burst{when}", *marks))), bold=True)
     show_message(heard.message, table=False)
     if heard.burst.mode:
-        show_line("Mode", "LIVE DISTRESS" if heard.mode == "normal" else "self-test")
+        show_line("Mode", "LIVE DISTRESS" if heard.distress else heard.mode)
     for line in describe_measurements(heard.burst):
         show_line("Measured", line)
     for note in heard.burst.notes:
@@ -85,6 +87,7 @@ def _as_json(bench: Bench, heard: Graded) -> dict[str, Any]:
         "message": payload(heard.message),
         "corrected_bits": len(values.get("corrected", {}).get("flipped_bits", ())),
         "mode": heard.mode,
+        "form": heard.burst.form,
         "time_s": heard.burst.time_s,
         "measurements": dict(heard.burst.measurements),
         "uncertainties": dict(heard.burst.uncertainties),

@@ -30,7 +30,8 @@ def show_message(message: Message, table: bool = True) -> None:
     if message.codes:
         show_line("Message", grouped(message.hex))
     if message.frame_sync:
-        show_line("Frame sync", _SYNC_WORDS[message.frame_sync])
+        harmless = message.frame_sync == "normal" and not message.starts_a_rescue
+        show_line("Frame sync", "normal; this protocol is no distress" if harmless else _SYNC_WORDS[message.frame_sync])
     if message.position:
         show_line("Position", f"{message.position}{' (coarse only)' if 'coarse_lat' in values else ''}")
     for result in message.bch_results():

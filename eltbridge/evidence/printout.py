@@ -137,6 +137,8 @@ def _particulars(sheet: Sheet, record: Record, y: float) -> float:
     for device in record.devices:
         tried = "" if device.met_hardware or device.simulated or device.origin != "measured" else _UNTRIED
         rows.append((device.role.replace("_", " ").capitalize(), f"{device.description} [{device.device}].{tried}"))
+    if record.shown_burst is not None and (line := record.bursts[record.shown_burst].source_line):
+        rows.append(("Line taken", line))
     for label, value in rows:
         _particular(sheet, Box(LEFT, y, WIDTH, 5.2), label, value, size=7.5)
         y += 5.2
@@ -175,7 +177,8 @@ def _message(sheet: Sheet, record: Record, shown: Message | None, top: float) ->
 
 def _trusted(record: Record, shown: Message) -> Message:
     """Without the bits that the technician stated were never sent."""
-    return grade(record.bursts[record.shown_burst or 0], record.details.short_self_test).trusted
+    graded = grade(record.bursts[record.shown_burst or 0], record.details.short_self_test)
+    return decode(shown.hex_id) if graded.bare and shown.codes else graded.trusted
 
 
 def _burst(sheet: Sheet, record: Record, shown: Message | None, column: Box) -> float:
@@ -186,7 +189,7 @@ def _burst(sheet: Sheet, record: Record, shown: Message | None, column: Box) -> 
         y += height
         return Box(column.x, y - height, column.w, height)
 
-    if not shown or not shown.codes:
+    if not shown or grade(record.bursts[record.shown_burst or 0]).bare:
         sheet.text(next_box(7), "This tester showed no BCH field." if shown else "None that counts as evidence.", 7.5)
         return y
     sheet.text(next_box(7.5 if len(shown.hex) <= 36 else 11), grouped(shown.hex), 9, bold=True, mono=True)

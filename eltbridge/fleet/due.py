@@ -123,13 +123,23 @@ def _registration(beacon: Beacon, runs: Sequence[Run], known: Sources) -> Duty:
     return Duty(beacon.registration, beacon.hex_id, "registration", None, _unknown(beacon, "registered_on"))
 
 
+def _dated(run: Run, store: Store) -> Run:
+    """A tester's export that shows its own date is proof as of that date."""
+    as_of = (
+        (store.stored(run["id"]) or {}).get("as_of") if (run["origin"], run["verdict"]) == ("typed", "PASS") else None
+    )
+    return run | {"day": as_of, "as_of": as_of} if as_of and as_of < run["day"] else run
+
+
 def _proof(beacon: Beacon, runs: Sequence[Run], known: Sources) -> Duty:
     done = _past(beacon, "verified_on", known.today)
-    decided = [run for run in runs if run["verdict"] != "INCOMPLETE" or run["write_begun"]]
+    decided = [_dated(run, known.store) for run in runs if run["verdict"] != "INCOMPLETE" or run["write_begun"]]
+    decided.sort(key=lambda run: (run["day"], not run.get("as_of")), reverse=True)
     # A replay's burst may be years old, so it renews nothing.
     latest = next((run for run in decided if (run["origin"], run["verdict"]) != ("replayed", "PASS")), None)
     if latest and latest["day"] >= str(done or ""):
         source = f"record {latest['id']}" + ("" if latest["origin"] == "measured" else f" ({latest['origin']})")
+        source += f", as of {latest['as_of']}" if "as_of" in latest else ""
         if latest["verdict"] == EDITED:
             return Duty(beacon.registration, beacon.hex_id, "proof", None, f"{source} was edited after it was stored")
         day = date.fromisoformat(latest["day"])

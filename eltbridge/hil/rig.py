@@ -99,7 +99,6 @@ class EltBench:
     def verify(self, code: str, **options: Any) -> Record:
         self._require_self_test()
         bench = self._rig.bench
-        bench.tester.take_pending()  # Bursts of an earlier test are no part of this one.
         trigger = None if bench.self_test_trigger is bench.tester else bench.self_test_trigger
         return self._job(jobs.verify, code, self_test_by=trigger, **options)
 

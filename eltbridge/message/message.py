@@ -115,6 +115,11 @@ class Message:
         return self.values.get("bch1_ok", self.values.get("bch_ok")) is False
 
     @property
+    def starts_a_rescue(self) -> bool:
+        """If it is sent live. A damaged ID may be anyone's."""
+        return self.id_damaged or self.values["beacon"] not in ("test", "calibration")
+
+    @property
     def position(self) -> Position | None:
         """The position, be it only the coarse one."""
         for prefix in ("", "coarse_"):

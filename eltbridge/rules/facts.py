@@ -25,6 +25,7 @@ FACT_NAMES = {
     "homing": "homer fitted",
     "format": "message format",
     "irregular": "irregular fields",
+    "placeholder": "placeholder",
     "kind": "kind of ELT",
     "position_source": "position source",
 }
@@ -44,6 +45,7 @@ def gather(message: Message, stated: Mapping[str, Any]) -> dict[str, Any]:
     facts["family"] = "second" if message.generation == 2 else "user" if message.hex_id[0] >= "8" else "location"
     facts["has_tac"], facts["has_address"] = "tac" in message.values, "aircraft_address" in message.values
     facts["irregular"] = "; ".join(message.irregularities()) or "none"
+    facts["placeholder"] = facts["country"] == 0 or facts["aircraft_address"] in ("000000", "FFFFFF")
     if "registration" in message.values:
         # Spaces after the mark make another ID, so they must not be trimmed away before a rule sees them.
         field = next(field for field in message.fields if field.key == "registration")

@@ -8,6 +8,12 @@ import re
 
 _SARSATJRX = re.compile(r"(?:[0-9A-F]{2} ){18}$")
 _RP2040 = re.compile(r"\[slicer\] (112|144) bits: ([0-9A-F]+)")
+_REMNANT = re.compile(r"(?:[0-9A-F]{2} ){8}|\[slicer\] \d+ bits|(?<![/0-9A-F])FFFE[0-9A-F]{12}")
+
+
+def looks_like_a_frame(line: str) -> bool:
+    """True of a damaged frame line too."""
+    return bool(_REMNANT.search(line))
 
 
 def sarsatjrx_frame(line: str) -> str | None:

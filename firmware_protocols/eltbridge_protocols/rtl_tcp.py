@@ -4,6 +4,7 @@ import struct
 
 HEADER_BYTES = 12
 _FREQUENCY, _RATE, _GAIN_MODE, _GAIN, _PPM, _DIGITAL_AGC, _BIAS_TEE = 0x01, 0x02, 0x03, 0x04, 0x05, 0x08, 0x0E
+_TEST_MODE, _DIRECT_SAMPLING, _OFFSET_TUNING, _GAIN_INDEX = 0x07, 0x09, 0x0A, 0x0D
 _TUNERS = ("unknown", "E4000", "FC0012", "FC0013", "FC2580", "R820T", "R828D")
 
 
@@ -15,14 +16,19 @@ def tuner_in(header: bytes) -> str | None:
     return _TUNERS[kind] if kind < len(_TUNERS) else _TUNERS[0]
 
 
-def setup(rate: int, centre_hz: int, ppm: int, gain_db: float) -> bytes:
-    """Commands for a fixed gain, with no DC on the antenna port. None of them is ever answered."""
+def setup(rate: int, centre_hz: int, ppm: int, gain_db: float | None) -> bytes:
+    """Commands for a fixed gain, the lowest by default, with no DC on the antenna port. None is ever answered."""
     commands = (
+        # The server keeps an earlier client's modes. This one comes first, since it starts the tuner afresh.
+        (_DIRECT_SAMPLING, 0),
+        (_TEST_MODE, 0),
+        (_OFFSET_TUNING, 0),
         (_RATE, rate),
         (_FREQUENCY, centre_hz),
         (_PPM, ppm),
         (_GAIN_MODE, 1),
-        (_GAIN, round(gain_db * 10)),
+        (_GAIN_INDEX, 0),  # A tuner that rejects the gain asked for keeps this one.
+        *([] if gain_db is None else [(_GAIN, round(gain_db * 10))]),
         (_DIGITAL_AGC, 0),
         (_BIAS_TEE, 0),
     )
