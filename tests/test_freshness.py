@@ -13,10 +13,11 @@ import eltbridge
 from eltbridge import Burst, DeviceSpec, DriverInfo, Record, Tester
 from eltbridge.files.dates import months_after, today
 from eltbridge.message.encoder import burst_for_id
-from eltbridge.radio.modulate import Waveform, fm_audio, modulate
+from eltbridge.radio.modulate import Waveform, modulate
 from eltbridge_drivers import SerialDevice
 from eltbridge_protocols.mt_rx import checksum
 from radio_stand_ins import as_cu8, install_sound_card, paced_rtl_tcp
+from signals import fm_audio
 from support import (
     BY_ADDRESS,
     BY_MARK,
