@@ -11,12 +11,16 @@ from pathlib import Path
 
 import atheris
 
+from reports import LAYOUTS, as_pdf
+
 with atheris.instrument_imports(include=["eltbridge", "eltbridge_drivers", "eltbridge_protocols", "tomllib"]):
     import eltbridge.message.second  # noqa: F401 - decode would import it too late to be instrumented.
     from eltbridge import Burst, DeviceSpec, EltbridgeError, InputError, decode
     from eltbridge.bench.grading import grade
     from eltbridge.bench.registry import load_driver
-    from eltbridge.files.hexlines import find_codes, read_list
+    from eltbridge.files.hexlines import read_list
+    from eltbridge.files.reports import documents, pdf
+    from eltbridge.files.reports.labels import Labels
     from eltbridge.files.text import read_lines
     from eltbridge.fleet.audit import audit
     from eltbridge.fleet.beacon_list import read_list as read_beacons
@@ -28,7 +32,8 @@ with atheris.instrument_imports(include=["eltbridge", "eltbridge_drivers", "eltb
     from eltbridge_drivers.recordings import metadata
     from eltbridge_drivers.simulator.beacon import SimulatedBeacon
     from eltbridge_drivers.simulator.link_firmware import LinkFirmware
-    from eltbridge_protocols import consoles, link_messages, patterns, position_feeds, receivers
+    from eltbridge_drivers.text_bursts import read_bursts
+    from eltbridge_protocols import consoles, link_messages, mt_rx, patterns, position_feeds, receivers
     from eltbridge_protocols.lines import LineReader
     from eltbridge_protocols.link_frames import MAX_PAYLOAD, Frame, FrameReader
 
@@ -36,6 +41,8 @@ EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 LONG = "FFFED09AC37385427FDFF9734F3783E0F66C"
 SECOND = "0C0E42A66B23F83E07FFC1F7215BB1359783FFF003FFFFFFE50C3BCEB2F0A89"
 SIGMF = '{"global": {"core:datatype": "cf32_le", "core:sample_rate": 1e6}, "captures": [{"core:frequency": 4e8}]}'
+MT_RX = "MT6001001FFFE2FA0062C93A9AB959E55EE7788C71B791131 MT1001000AL400C592753572B323433212S1723756E4706"
+PAIRS = [("Date", "14 March 2019 10:02"), ("Expected", LONG), ("Received", LONG), ("Mode", "self-test")]
 SCRATCH = tempfile.TemporaryDirectory()
 RULES = Catalogue()
 
@@ -60,8 +67,24 @@ def hex_text(data):
             for other in (decode(LONG), decode(SECOND)):
                 message_view(message, other)
                 explain_mismatch(other.hex_id, message.hex_id)
-    for reader in (find_codes, read_list):
-        list(reader(read_lines(io.BytesIO(data), "text")))
+    list(read_list(read_lines(io.BytesIO(data), "text")))
+
+
+def reports(data):
+    """Text, CSV, JSON, XML and HTML."""
+    text = "\n".join(read_lines(io.BytesIO(data), "text"))
+    for burst in read_bursts(documents.lines_of(text), "text", Labels()).bursts:
+        assert len(burst.source_line) <= 200
+        grade(burst)
+
+
+def pdf_reports(data):
+    reports(pdf.extract(data).encode(errors="replace"))
+
+
+def mt_rx_lines(data):
+    for report in mt_rx.reports_in(text_of(data)):
+        assert not report.intact or len(decode(report.hex).hex) in (15, 28, 36)
 
 
 def link_frames(data):
@@ -116,6 +139,9 @@ def paperwork(data):
 
 SEEDS = {
     hex_text: [LONG, SECOND, "Beacon ID = b5864 2b762 6b2f1\nExpected: 0x3586E70A84FFBFF"],
+    reports: [MT_RX, f"{int(LONG, 16):b}\n2 bits corrected", *(layout(PAIRS, '"') for layout in LAYOUTS)],
+    pdf_reports: [as_pdf(PAIRS)],
+    mt_rx_lines: [MT_RX],
     link_frames: [
         Frame(1, 1).to_bytes(), b"\x030001\x3c12345678|\x040001|\x050002",
         b"\x030001\x5c\xb5\x94123456789a|\x040001|\x050002",

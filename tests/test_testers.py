@@ -111,8 +111,6 @@ def test_a_wrong_burst_is_found_however_it_is_written(line):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (f"Time,Expected message,Received message\n10:01,{LONG_BURST},", "expected value"),
-        (f"Expected message:\n{LONG_BURST}\nReceived message:\n(none)", "expected value"),
         (f"{spaced(LONG_BURST[:28])}\n83 E0 F6 6D", "split"),
         (f"{LONG_BURST[:28]}\t83E0F66D", "split"),
         (f"FFFE00,{LONG_BURST[6:]}", "split"),

@@ -1,51 +1,175 @@
 """Bursts from the text that another tester shows or exports."""
 
-import re
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain, pairwise
+from typing import NamedTuple
 
-from eltbridge.bench.devices import Burst
-from eltbridge.files.hexlines import find_codes
+from eltbridge.bench.devices import Burst, Form
+from eltbridge.files.hexlines import Found, Span
+from eltbridge.files.reports.documents import entries_of, naming
+from eltbridge.files.reports.entries import Entry
+from eltbridge.files.reports.labels import Labels, Sense, plain_label
+from eltbridge.files.reports.pdf import OWN_OUTPUT
+from eltbridge.files.reports.rule import Ruling, Standing, denies_reception, judge
+from eltbridge.files.reports.splits import whole_entries
+from eltbridge.files.reports.statements import Statements
 from eltbridge.message.errors import InputError
+from eltbridge.message.hextext import quoted
+from eltbridge.message.message import Message
+from eltbridge_protocols.mt_rx import Report
 
+from .text_formats import find_codes, losses_among, own_line, report_of, without_chatter
+
+MAX_CODES, MAX_SECONDS = 50_000, 60
 NO_CODE_ADVICE = "Give the tester's whole hex message (22 to 36 digits, or 63), or its ID if it shows no more."
-_DEC406_ALERT = "Trame d'alerte"
-_OUR_OWN = re.compile(r'"(hex_id|bch1?_ok)":|NOT EVIDENCE|^Meaning +an? .*beacon|repair proves nothing')
+_MOST_NAMED = 5
+_TAKEN = (Standing.RECEIVED, Standing.REPAIRED)
 
 
-def bursts_in(lines: Iterable[str], source: str) -> Iterator[Burst]:
-    """One malformed code refuses the whole text: it may be the burst that was wrong."""
-    alerts: set[str] = set()
-    held: Burst | None = None  # Until the next code, since dec406 says only afterwards that a burst was live.
-    last_burst_id = ""
-    for found in find_codes(_noting_alerts(_not_our_own(lines, source), alerts)):
-        if found.message is None:
-            raise InputError(f"{source}, line {found.line_number}: {found.error}")
-        if found.message.codes:
-            last_burst_id = found.message.hex_id
-        elif last_burst_id.startswith(found.message.hex_id):
-            continue  # Decoders print the ID of the burst that they have just shown.
-        yield from _released(held, alerts)
-        held = Burst(found.message.hex)
-    yield from _released(held, alerts)
+class Reading(NamedTuple):
+    """`advice` says why there is no burst, where the text has codes or says that none came."""
+
+    bursts: list[Burst]
+    losses: list[str]
+    advice: str
 
 
-def _released(burst: Burst | None, alerts: set[str]) -> Iterator[Burst]:
-    if burst:
-        yield replace(burst, mode="normal") if alerts else burst
-    alerts.clear()
+class UnknownLabelError(InputError):
+    def __init__(self, place: str, value: str, label: str) -> None:
+        self.value, self.label = value, label.strip(" \t:=\"'*#.{}[]()<>-")
+        option = plain_label(label)
+        super().__init__(
+            f"{place}: {value} stands by the label {quoted(self.label)}, which is not known to mean what the tester "
+            f'received. If it does, add "label={option}" to the device, after a comma; if not, "ignore={option}". '
+            "The settings received_labels and ignored_labels keep these for every job."
+        )
 
 
-def _noting_alerts(lines: Iterable[str], alerts: set[str]) -> Iterator[str]:
-    for line in lines:
-        if _DEC406_ALERT in line:
-            alerts.add(_DEC406_ALERT)
-        yield line
+class _Code(NamedTuple):
+    entry: Entry
+    found: Found
+    report: Report | None
+    ruling: Ruling
 
 
-def _not_our_own(lines: Iterable[str], source: str) -> Iterator[str]:
-    """Our output holds computed, repaired and simulated messages that would pass for received ones."""
-    for number, line in enumerate(lines, 1):
-        if _OUR_OWN.search(line):
-            raise InputError(f"{source}, line {number}: this is eltbridge's own output. Give what the tester showed.")
-        yield line
+def form_of(digits: str) -> Form:
+    """Artex's programming software shows bits 17 to 144 of what it is going to write."""
+    return "setting" if len(digits) == 32 and digits.startswith(("2F", "D0")) else "received"
+
+
+def read_bursts(lines: list[str], source: str, labels: Labels) -> Reading:
+    """One malformed or doubtful code refuses the whole text: it may be the burst that was wrong."""
+    if number := own_line(lines):
+        raise InputError(f"{source}, line {number}: {OWN_OUTPUT}")
+    with naming(source):
+        codes, said, denied, unit = _gather(lines, labels)
+    taken = [(code, message) for code in codes if code.ruling.standing in _TAKEN and (message := code.found.message)]
+    heard_ids = {message.hex_id for _, message in taken if message.codes}
+    for code in codes:
+        _refuse_doubt(code, f"{source}, {unit} {code.entry.line}", heard_ids)
+    losses = list(losses_among((f"{unit} {code.entry.line}", code.report) for code in codes if code.report))
+    left_out = _left_out(codes, unit)
+    bursts = list(_without_echoes(list(_described(taken, said, labels))))
+    if not bursts:
+        advice = f"Nothing was received, by this text. {left_out}".strip() if codes or denied else ""
+        return Reading([], losses[:_MOST_NAMED], advice)
+    bursts[0] = replace(bursts[0], notes=[*bursts[0].notes, *filter(None, [left_out])])
+    more = [f"{len(losses) - _MOST_NAMED} more were damaged or are missing."] * (len(losses) > _MOST_NAMED)
+    return Reading(bursts, losses[:_MOST_NAMED] + more, "")
+
+
+def _gather(lines: list[str], labels: Labels) -> tuple[list[_Code], Statements, bool, str]:
+    deadline = time.monotonic() + MAX_SECONDS
+
+    def find(text: str) -> list[Span]:
+        if time.monotonic() > deadline:
+            raise InputError(f"it takes over {MAX_SECONDS} s to read. Give only the report of this test.")
+        return find_codes(text)
+
+    entries, unit = entries_of([without_chatter(line) for line in lines], labels, find)
+    said, denied, kept = Statements(), False, []
+    for entry, following in pairwise(chain(whole_entries(entries), [Entry(0, "", "")])):
+        said.note(entry)
+        if entry.found:
+            kept.append((entry, entry.found, report_of(entry.found)))
+        denied = denied or denies_reception(entry, following, labels)
+        if len(kept) > MAX_CODES:
+            raise InputError(f"it holds over {MAX_CODES:,} codes. Give only those of this test.")
+    codes = [_Code(entry, found, report, judge(entry, labels, bool(report), denied)) for entry, found, report in kept]
+    return codes, said, denied, unit
+
+
+def _refuse_doubt(code: _Code, place: str, heard_ids: set[str]) -> None:
+    (standing, label), message = code.ruling, code.found.message
+    if standing is Standing.LEFT_OUT or (code.report and not code.report.intact):
+        return
+    if not message:
+        way_out = f' If it is no beacon code, add "ignore={plain_label(label)}" to the device.'
+        raise InputError(f"{place}: {code.found.error}{way_out if standing is Standing.ASK else ''}")
+    if standing in _TAKEN or (not message.codes and message.hex_id in heard_ids):  # An ID again changes nothing.
+        return
+    if standing is Standing.ASK:
+        raise UnknownLabelError(place, message.hex, label)
+    raise InputError(
+        f"{place}: {message.hex} may be an expected value, not a burst: the text has {quoted(label)} by it. "
+        'Give only what the tester received, or put "Received:" before it on a line of its own.'
+    )
+
+
+def _left_out(codes: list[_Code], unit: str) -> str:
+    named = [
+        f"{quoted(code.found.text)} under {quoted(code.ruling.label.strip(' :='))} ({unit} {code.entry.line})"
+        for code in codes
+        if code.ruling.standing is Standing.LEFT_OUT
+    ]
+    more = f" and {len(named) - _MOST_NAMED} more" if len(named) > _MOST_NAMED else ""
+    return f"Left out, as not received: {', '.join(named[:_MOST_NAMED])}{more}." if named else ""
+
+
+def _described(
+    taken: list[tuple[_Code, Message]], said: Statements, labels: Labels
+) -> Iterator[tuple[Burst, Message, bool]]:
+    """Each burst with what the text says of it, and whether it is in a receiver's own format."""
+    lines = [code.entry.line for code, _ in taken]
+    whole = [code.entry.line for code, message in taken if message.codes]
+    repaired = {line for line, is_so in zip(whole, said.repairs(whole), strict=True) if is_so}
+    for (code, message), mode, (dated, doubt) in zip(taken, said.modes(lines), said.dates(lines), strict=True):
+        form, (standing, label) = form_of(message.hex), code.ruling
+        raw = message.id_damaged or any("raw" in plain_label(each).split() for each in code.entry.labels[:1])
+        if standing is Standing.REPAIRED or (code.entry.line in repaired and not raw):
+            form = "repaired"
+        elif code.report and message.codes:
+            form = "perhaps_repaired"
+        if code.report and code.report.alert is not None:
+            mode = "normal" if code.report.alert else "self_test"
+        vouched = label if standing is Standing.RECEIVED else ""
+        if labels.sense(code.entry.heading) is Sense.VOUCHED:
+            vouched = vouched or code.entry.heading
+        notes = [doubt, vouched and f"The operator states that {quoted(vouched.strip(' :='))} is what was received."]
+        shown = code.entry.source
+        burst = Burst(message.hex, mode=mode, form=form, source_line=shown, dated=dated, notes=[*filter(None, notes)])
+        yield burst, message, bool(code.report)
+
+
+def _without_echoes(described: list[tuple[Burst, Message, bool]]) -> Iterator[Burst]:
+    """Decoders print the ID of the burst that they have just shown, and its repair beside it."""
+    kept: list[Burst] = []
+    last_id = ""
+    for index, (burst, message, own_format) in enumerate(described):
+        beside = described[max(0, index - 1) : index + 2]
+        raw = [other for each, other, _ in beside if each.form == "received" and other.codes]
+        repairs = {other.values.get("corrected", other.values)["hex_id"] for other in raw}
+        echo = message.hex_id in repairs if burst.form == "repaired" else False
+        echo = echo or (not message.codes and not own_format and last_id.startswith(message.hex_id))
+        # Only the echo's own words may tell of an alert.
+        if echo and kept and burst.mode and kept[-1].mode != "normal":
+            if burst.mode == "normal" and len(kept[-1].hex) in (28, 36) and kept[-1].hex[4:6] != "2F":
+                echo = False
+            else:
+                kept[-1] = replace(kept[-1], mode=burst.mode)
+        if not echo:
+            kept.append(burst)
+            last_id = message.hex_id if message.codes else last_id
+    return iter(kept)

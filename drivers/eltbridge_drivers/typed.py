@@ -8,7 +8,8 @@ from eltbridge.bench.spec import DeviceSpec
 from eltbridge.message.decoder import decode
 from eltbridge.message.errors import InputError
 
-from .text_bursts import NO_CODE_ADVICE, bursts_in
+from .text_bursts import NO_CODE_ADVICE, Reading, form_of
+from .text_labels import LABEL_OPTIONS, TextReader
 
 _QUESTION = Prompt(
     "enter_hex",
@@ -25,28 +26,36 @@ class TypedTester(Tester):
         summary="Hex from another tester, entered by the operator",
         wire_source="none: the operator enters the hex",
         example="hex",
+        options=LABEL_OPTIONS,
     )
     origin = "typed"
     live = False
 
     def __init__(self, spec: DeviceSpec) -> None:
         super().__init__(spec)
-        self._given = [Burst(decode(text).hex) for text in spec.target.split(",")] if spec.target else []
+        self._given = [_lone(text) for text in spec.target.split(",")] if spec.target else []
+        self._reader, self._reading = TextReader(spec), Reading([], [], "")
         self.supplied_beforehand = bool(self._given)
 
     def bursts(self, window: Window) -> Iterator[Burst]:
         yield from self._given or self._ask(window)
 
     def silence_advice(self) -> str:
-        return f"Nothing was entered. {NO_CODE_ADVICE}"
+        return self._reading.advice or f"Nothing was entered. {NO_CODE_ADVICE}"
+
+    def losses(self) -> list[str]:
+        return self._reading.losses
 
     def _ask(self, window: Window) -> list[Burst]:
         self.supplied_beforehand = window.operator.answers_prepared
         question, refusal, doubted = _QUESTION, None, list[Burst]()
         while text := window.operator.ask(question):
             try:
+                self._reading = self._reader.read(text, "The text entered", window.operator)
+                if self._reading.advice:
+                    return doubted
                 # Where no code stands out, decoding the text as one says what is wrong with it.
-                bursts = list(bursts_in(text.splitlines(), "The text entered")) or [Burst(decode(text).hex)]
+                bursts = self._reading.bursts or [_lone(text)]
             except InputError as error:
                 question, refusal = Prompt("enter_hex_again", f"{error} Enter it again."), error
                 continue
@@ -57,3 +66,8 @@ class TypedTester(Tester):
         if refusal and not doubted:
             raise refusal
         return doubted
+
+
+def _lone(text: str) -> Burst:
+    digits = decode(text).hex
+    return Burst(digits, form=form_of(digits))

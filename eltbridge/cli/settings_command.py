@@ -12,7 +12,7 @@ from .output import json_option, show, show_json
 @click.group(invoke_without_command=True, epilog=f"Keys: {', '.join(KEYS)}.")
 @json_option
 def settings(as_json: bool) -> None:
-    """Show or change the shop's name, technician, default devices and certificate."""
+    """Show or change the shop's name, technician, default devices, certificate and tester's labels."""
     if click.get_current_context().invoked_subcommand:
         return
     from ..evidence.signing import signer_description

@@ -9,6 +9,7 @@ from ..bench.registry import load_driver
 from ..bench.spec import DeviceSpec
 from ..files.home import home, made_private
 from ..files.prose import MAX_TEXT_LENGTH
+from ..files.reports.labels import stated_labels
 from ..files.text import read_whole
 from ..files.tomlfile import read_toml
 from ..files.writing import check_folder, write_whole
@@ -31,6 +32,8 @@ class Settings:
     tester: str = ""
     report_folder: str = ""
     certificate: str = ""
+    received_labels: str = ""
+    ignored_labels: str = ""
 
 
 KEYS = tuple(asdict(Settings()))
@@ -70,6 +73,8 @@ def _checked(key: str, value: str) -> str:
         raise InputError(f"The {key} is longer than {MAX_TEXT_LENGTH} characters. Shorten it.")
     if value and key in ("programmer", "tester"):
         load_driver(DeviceSpec.parse(value).name)
+    if key in ("received_labels", "ignored_labels"):
+        return " + ".join(stated_labels(value, received=key == "received_labels"))
     if not value or key not in ("logo", "report_folder", "certificate"):
         return value
     path = Path(value).expanduser().absolute()

@@ -1,7 +1,9 @@
 """Dates as people write them. One that could be read two ways is never guessed."""
 
 import calendar
+import contextlib
 import re
+from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Literal
 
@@ -20,6 +22,15 @@ _TIME = re.compile(r"(?:t|,? +)\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|utc|[+
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d\d?)(?:[-/. ](\d\d?))?|(\d{4})(\d\d)(\d\d)", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d\d|\d{4})", re.ASCII)
 _MONTH_ONLY = re.compile(r"(\d\d?)[-/.](\d{4}|[2-7]\d)", re.ASCII)
+_DAYS = "monday tuesday wednesday thursday friday saturday sunday"
+MONTH_WORDS = frozenset(word for name in f"{_ENGLISH} {_DAYS}".split() for word in (name, name[:3]))
+TIME_OF_DAY = re.compile(r"(?:(?<=\d)T|(?<![\d:]))\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?:Z|[+-]\d\d:?\d\d)?")
+_IN_TEXT = re.compile(
+    r"(?<![\w.])(?:\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d{4}|\d\d)"
+    r"|(?P<compact>(?:19|20)\d{6})(?:[T_-]?\d{6}Z?)?"
+    r"|\d\d?(?:st|nd|rd|th)?[- ]?[^\W\d_]{3,9}[-., ]{0,2}(?:\d{4}|\d\d)"
+    r"|[^\W\d_]{3,9}\.? +\d\d?(?:st|nd|rd|th)?,? +\d{4})(?!\w|\.\d)"
+)
 _SPREADSHEET_DAY = re.compile(r"(\d{5})(?:\.\d+)?", re.ASCII)
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
@@ -54,6 +65,20 @@ def parse_date(text: str, order: Order | None = None, month_will_do: bool = Fals
     if not FIRST_YEAR <= day.year <= LAST_YEAR:
         raise InputError(f"{quoted(text)} is not a date. Write it as year-month-day, such as 2026-03-25.")
     return day
+
+
+def dates_in(text: str) -> Iterator[tuple[str, str, list[date]]]:
+    """Each date in a line: the words before it, its own text, and the days that it may mean, the earliest first."""
+    text, start, at = TIME_OF_DAY.sub(" ", text), 0, 0
+    while found := _IN_TEXT.search(text, at):
+        readings = set()
+        for order in ("day-first",) if found[2] == "." else ORDERS:
+            with contextlib.suppress(InputError):
+                readings.add(parse_date(found["compact"] or found[0], order))
+        if readings:
+            yield text[start : found.start()], found[0], sorted(readings)
+            start = found.end()
+        at = max(start, found.start() + 1)
 
 
 def _parts(text: str, order: Order | None) -> tuple[int, int, int | None]:

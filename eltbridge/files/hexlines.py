@@ -15,36 +15,40 @@ from ..message.message import Message
 
 _FEWEST_DIGITS = 13
 _CHECKSUM_DIGITS = 5
-_LABEL_REACH = 80
-_SPLIT = "looks like part of a message that is split over cells or lines. Put the whole message on one line."
-_UNCLEAR = "may be the expected value that line {} speaks of, not a burst. Give only what the tester received."
+_BIT_COUNTS = (60, 88, 92, 112, 120, 128, 144, 202, 250)
+_GLUED = "looks like a code that is run together with other text. Put a space on each side of it."
+_DISGUISED = "looks like a burst in a notation that is not read. Give it as plain hex."
+SYNC = re.compile("FFFE(?:D0|2F)")
 _HEX = "[0-9A-FOI]"
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _ONLY_HEX = re.compile(r"[0-9A-F]+", re.IGNORECASE)
 _NOT_CODES = re.compile(
-    r"https?://\S+|\b(?:ID|(?:DE)?CODED?)\b"
+    r"\b(?:ID|(?:DE)?CODED?)\b"
     r"|(?<![0-9A-Z:/.-])(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4})(?:T|(?![0-9A-Z/.-]))"
-    r"|(?<![0-9A-SU-Z:])\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?![0-9A-Y:])"
+    r"|(?<![0-9A-SU-Z:])\d\d?:\d\d(?::\d\d(?:[.,]\d+)?(?: 20\d\d\b)?)?(?![0-9A-Y:])"
     r"|(?<![0-9A-Z.])\d{1,4}\.\d+(?![0-9A-Z])"
-    r"|^\s*(?:Found|Expected)\s*:[01]+\s*$"
+    r"|^\s*(?:Found|Expected)\s*:[01]{1,48}\s*$"
     r"|\b(?:MD5|SHA-?\d+)\W+[0-9A-F]+",
     re.IGNORECASE,
 )
+_ADDRESS = re.compile(r"https?://\S+", re.IGNORECASE)
 _SPREADSHEET_NUMBER = re.compile(r"(?<![0-9A-Z])\d(?:[.,]\d+)?E\+0?[1-9]\d", re.IGNORECASE)
 _RUN = re.compile(rf"(?<![0-9A-Z])(?:0X)?{_HEX}+(?:(?: +|[-:])(?:0X)?{_HEX}+)*(?![0-9A-Z])", re.IGNORECASE)
 _GROUP = re.compile(rf"(?:0X)?({_HEX}+)", re.IGNORECASE)
 _WORD = re.compile(rf"[0-9A-Z]{{{_FEWEST_DIGITS},}}", re.IGNORECASE)
 _BYTES_IN_CELLS = re.compile(r"\b(?:(?:0X)?[0-9A-F]{2}[\t,;] *){6,}(?:0X)?[0-9A-F]{2}\b", re.IGNORECASE)
-_NOT_HEARD = re.compile(
-    r"\b(?:expected|assigned|programmed|corrected|repaired)\b"
-    r"(?:\W*(?:15|hex|beacon|message|msg|id|code|frame|burst)\b|\s*(?:[:=,;\t]|$))[^,;\t:=]*?[:=]?\s*$",
+_BITS = re.compile(r"(?<![0-9A-Z])(?:0B)?([01](?: ?[01]){59,})(?![0-9A-Z])", re.IGNORECASE)
+_LONG_HEX = re.compile(r"[0-9A-F]{15,}", re.IGNORECASE)
+# A frame sync among other separators, or as decimal bytes or base64.
+_OTHER_NOTATION = re.compile(
+    r"FF(?:[\W_hx]|0x){0,5}FE(?:[\W_hx]|0x){0,5}(?:D0|2F)(?:(?:[\W_hx]|0x){0,5}[0-9A-F]{2}){8}"
+    r"|\b255\W{1,3}254\W{1,3}(?:208|47)(?:\W{1,3}\d{1,3}){8}|(?<![\w+/])(?-i://(?:7Q|4v))[\w+/]{15,20}(?![\w+/])",
     re.IGNORECASE,
 )
-_LOOSE_SYNC = re.compile(r"\bFF\W?FE\W?[0-9A-F]{2}\W*$", re.IGNORECASE)
-_LOOSE_END = re.compile(r"\W*(?:[0-9A-F] ?){8}\s*(?:[,;\"|]|$)", re.IGNORECASE)
 _COMMENT = re.compile(r"#(?!\d)")
 _LABELLED_FRAGMENT = re.compile(r"[:=]\s*(?=\d*[A-F])[0-9A-F]{7,}$", re.IGNORECASE)
 _LABELLED = re.compile(r"\s*\"?[^\W\d][^:=]*[:=]")
+_READING = re.compile(r"[-+]?\d+(?:[.,]\d+)? ?(?:[kM]?Hz|dBm?|W)\b|Mesg ?#", re.IGNORECASE)
 
 
 class Found(NamedTuple):
@@ -56,6 +60,12 @@ class Found(NamedTuple):
     error: str = ""
 
 
+class Span(NamedTuple):
+    start: int
+    end: int
+    found: Found
+
+
 def try_decode(text: str, line_number: int = 0) -> Found:
     try:
         return Found(line_number, text, decode(text))
@@ -63,39 +73,18 @@ def try_decode(text: str, line_number: int = 0) -> Found:
         return Found(line_number, text, None, str(error))
 
 
-def find_codes(lines: Iterable[str]) -> Iterator[Found]:
-    """The codes that a tester heard. Other lines are chatter, and so is a value labelled as expected."""
-    previous_line, awaits_end, unclear_label = "", False, 0
-    for number, line in enumerate(lines, 1):
-        line = _tidied(line)
-        if awaits_end and _LOOSE_END.match(line):
-            yield _refused(number, line, _SPLIT)
-        awaits_end = awaits_end and not line.strip()
-        rest = line
-        for found in _codes_on(line, number):
-            before, _, rest = rest.partition(found.text)
-            if _NOT_HEARD.search(before[-_LABEL_REACH:]):
-                continue
-            message = found.message
-            cut = bool(message and (message.shortened or ("stops_at_112" in message.values and len(message.hex) <= 28)))
-            lacks_sync = message and len(message.hex) in (22, 30)
-            if (cut and _LOOSE_END.match(rest)) or (lacks_sync and _LOOSE_SYNC.search(before.strip() or previous_line)):
-                found = _refused(number, found.text, _SPLIT)
-            elif unclear_label and message and message.codes:
-                found = _refused(number, found.text, _UNCLEAR.format(unclear_label))
-            awaits_end = cut and not rest.strip()
-            yield found
-        if any(_NOT_HEARD.search(cell[-_LABEL_REACH:]) for cell in re.split(r"[,;\t]", rest)):
-            unclear_label = number
-        previous_line = line.strip() or previous_line
+def refused(text: str, reason: str) -> Found:
+    return Found(0, text, None, f"{quoted(text)} {reason}")
 
 
-def _refused(number: int, text: str, reason: str) -> Found:
-    return Found(number, text, None, f"{quoted(text)} {reason}")
+def whole_messages_in(text: str) -> list[str]:
+    """Those with a right BCH, for text such as a script or an address, where other hex is no code."""
+    runs = (try_decode(run) for run in _LONG_HEX.findall(text) if len(run) < 64 and run.strip("0"))
+    return [run.text for run in runs if run.message and run.message.codes and not run.message.id_damaged]
 
 
-def _tidied(line: str) -> str:
-    line = visible(_COLOUR.sub("", line))
+def tidied(line: str) -> str:
+    line = "\t".join(map(visible, _COLOUR.sub("", line).split("\t")))
     return _BYTES_IN_CELLS.sub(_spaced, line) if len(line) > _FEWEST_DIGITS else line
 
 
@@ -108,17 +97,17 @@ def read_list(lines: Iterable[str]) -> Iterator[Found]:
     in_heading = True
     first_heading = None
     for number, line in enumerate(lines, 1):
-        line = line if line.isalnum() else _tidied(line)
+        line = line if line.isalnum() else tidied(line)
         words = line.strip(" \t,;\"'`|-=*")
         if _COMMENT.match(words):
             continue
-        if found := _codes_on(line, number):
+        if spans := codes_in(line, number):
             in_heading = False
-            yield from found
+            yield from (span.found for span in spans)
             continue
         if fragment := _LABELLED_FRAGMENT.search(words):
             yield try_decode(fragment[0].lstrip(":= \t"), number)
-        elif not words or _LABELLED.match(words):
+        elif not words or _LABELLED.match(words) or _READING.match(words):
             continue
         elif in_heading and not _ONLY_HEX.fullmatch(words):
             first_heading = first_heading or try_decode(words, number)
@@ -128,15 +117,73 @@ def read_list(lines: Iterable[str]) -> Iterator[Found]:
         yield first_heading._replace(error=f"No line holds a beacon code. {first_heading.error}")
 
 
-def _codes_on(line: str, number: int) -> list[Found]:
-    if len(line) >= _FEWEST_DIGITS and _ONLY_HEX.fullmatch(line):
-        return [try_decode(line, number)]
-    if damaged := _SPREADSHEET_NUMBER.search(line):
-        return [_refused(number, damaged[0], "is a code that a spreadsheet turned into a number. Retype it as text.")]
-    line = _NOT_CODES.sub("|", line)
-    texts = [text for run in _RUN.findall(line) for text in _codes_in_run(run, whole_line=run == line.strip())]
-    texts += [word for word in _WORD.findall(line) if _is_mistyped_code(word)]
-    return [try_decode(text, number) for text in texts]
+def codes_in(line: str, number: int = 0) -> list[Span]:
+    """Each search sees only what those before it have left."""
+    if _FEWEST_DIGITS <= len(line) < _BIT_COUNTS[0] and _ONLY_HEX.fullmatch(line):
+        return [Span(0, len(line), try_decode(line, number))]
+    spans: list[Span] = []
+    line = _ADDRESS.sub(_blanked_address, line)
+    for pattern, read in _SEARCHES if len(line) >= _FEWEST_DIGITS else _SEARCHES[:1]:
+        line = _NOT_CODES.sub(lambda match: "|" * len(match[0]), line) if pattern is _RUN else line
+        left = list(line)
+        for match in pattern.finditer(line):
+            at = match.start()
+            for text, found in read(match):
+                start = line.index(text, at)
+                at = start + len(text)
+                left[start:at] = "|" * len(text)
+                spans.append(Span(start, at, found._replace(line_number=number)))
+        line = "".join(left)
+    return sorted(spans, key=lambda span: span.start)
+
+
+def _blanked_address(address: re.Match[str]) -> str:
+    """Decoders print a link to each message that they show, stored ones too."""
+    return address[0] if "/decoded/" not in address[0] and whole_messages_in(address[0]) else "|" * len(address[0])
+
+
+def _number(match: re.Match[str]) -> Iterator[tuple[str, Found]]:
+    yield match[0], refused(match[0], "is a code that a spreadsheet turned into a number. Retype it as text.")
+
+
+def _bits(match: re.Match[str]) -> Iterator[tuple[str, Found]]:
+    bits = match[1].replace(" ", "")
+    if len(bits) in _BIT_COUNTS:
+        yield match[0], try_decode(f"{int(bits, 2):0{-(-len(bits) // 4)}X}")
+    else:
+        yield (
+            match[0],
+            refused(match[0], f"has {len(bits)} bits; a burst has 112 or 144. Check it against the original."),
+        )
+
+
+def _run(match: re.Match[str]) -> Iterator[tuple[str, Found]]:
+    for text in _codes_in_run(match[0], whole_line=len(match[0]) == len(match.string.strip())):
+        yield text, try_decode(text)
+
+
+def _mistyped(match: re.Match[str]) -> Iterator[tuple[str, Found]]:
+    if _is_mistyped_code(match[0]):
+        yield match[0], try_decode(match[0])
+
+
+def _glued(match: re.Match[str]) -> Iterator[tuple[str, Found]]:
+    if sum(map(str.isdigit, match[0])) >= 3 and not match[0].isdecimal():
+        yield match[0], refused(match[0], _GLUED)
+
+
+def _disguised(match: re.Match[str]) -> Iterator[tuple[str, Found]]:
+    yield match[0], refused(match[0], _DISGUISED)
+
+
+_SEARCHES = (
+    (_SPREADSHEET_NUMBER, _number),
+    (_BITS, _bits),
+    (_RUN, _run),
+    (_WORD, _mistyped),
+    (_LONG_HEX, _glued),
+    (_OTHER_NOTATION, _disguised),
+)
 
 
 def _codes_in_run(run: str, whole_line: bool) -> list[str]:

@@ -88,7 +88,7 @@ def refuse_binary(head: bytes, name: object) -> None:
         raise InputError(f"{name} is {kind or 'a binary file'}, not text. Save or export it as plain text.")
 
 
-def read_lines(stream: BinaryIO, name: object) -> Iterator[str]:
+def read_lines(stream: BinaryIO, name: object, longest: int = MAX_LINE_CHARACTERS) -> Iterator[str]:
     """Lines without their ends. For text whose meaning lies in its ASCII part, such as hex."""
     buffered = stream if isinstance(stream, io.BufferedReader) else io.BufferedReader(cast(io.RawIOBase, stream))
     try:
@@ -97,9 +97,9 @@ def read_lines(stream: BinaryIO, name: object) -> Iterator[str]:
         encoding = marked_encoding(head)
         text = io.TextIOWrapper(buffered, encoding or "utf-8", errors="replace" if encoding else "surrogateescape")
         try:
-            while line := text.readline(MAX_LINE_CHARACTERS + 1):
-                if len(line) > MAX_LINE_CHARACTERS:
-                    raise InputError(f"{name} has a line of over {MAX_LINE_CHARACTERS} characters. Is it text?")
+            while line := text.readline(longest + 1):
+                if len(line) > longest:
+                    raise InputError(f"{name} has a line of over {longest} characters. Is it text?")
                 yield (line if line.isascii() else _legacy(line)).rstrip("\n\x1a")
         finally:
             if not text.closed:

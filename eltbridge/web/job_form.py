@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -19,6 +20,7 @@ _TEXTS = (
     "authority",
 )  # fmt: skip
 _SWITCHES = ("position_source", "dongle", "installed", "short_self_test", "calibrated")
+_BETWEEN_OPTIONS = re.compile(r",| (?=\w+=)")  # A label may hold spaces.
 _REMEMBERED = ("language", "programmer", "tester")
 
 
@@ -55,7 +57,7 @@ class Form:
 
     def tester(self, uploads: Uploads) -> str:
         if upload := self.text("upload"):
-            options = (self.text("file_options") or "").replace(",", " ").split()
+            options = filter(None, _BETWEEN_OPTIONS.split(self.text("file_options") or ""))
             return ",".join([f"file:{uploads.path(upload)}", *options])
         return self.text("tester") or ""
 

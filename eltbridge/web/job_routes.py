@@ -1,6 +1,5 @@
 """Routes for the job: what a code means, and a run from its start to its result."""
 
-import io
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +12,10 @@ from ..bench.record import Record
 from ..evidence.pictures import PHOTO_SIDE, load_picture, require_room_for
 from ..evidence.settings import load_settings
 from ..files.home import home, made_private
-from ..files.text import read_lines, read_whole
+from ..files.reports.documents import report_text
 from ..message.errors import InputError
 from ..rules.catalogue import Catalogue
-from .job_form import MAX_FORM_BYTES, Form, remember
+from .job_form import Form, remember
 from .runner import PageOperator, Runner
 from .uploads import Uploads
 from .views import View, checks_view, identity_view, record_view
@@ -99,4 +98,4 @@ def attach(run: PageOperator, photo: Path) -> None:
 def answer_with(run: PageOperator, question_id: object, export: Path) -> None:
     if (run.state()["question"] or {}).get("kind") != "ask":
         raise InputError("The job is not asking for the tester's result now.")
-    run.answer(question_id, "\n".join(read_lines(io.BytesIO(read_whole(export, MAX_FORM_BYTES)), export.name)))
+    run.answer(question_id, report_text(export, export.name))

@@ -49,12 +49,12 @@ const CONTROLS = {
       button("Write it", () => answer(true), "primary"),
       button("Do not write", () => answer(false)),
     ),
-  attest: (answer) =>
+  attest: (answer, question) =>
     h(
       "p.actions",
       button("Yes", () => answer(true)),
       button("No", () => answer(false)),
-      button("I did not listen", () => answer(null)),
+      button(question.topic === "label" ? "I do not know" : "I did not listen", () => answer(null)),
     ),
   ask: entry,
 };

@@ -1,0 +1,61 @@
+"""The logs of particular receivers: their own notation for a burst, and the lines that label nothing."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from eltbridge.files.hexlines import Found, Span, codes_in, try_decode
+from eltbridge_protocols.mt_rx import SEQUENCE_NUMBERS, Report, reports_in
+
+# SarsatJRX's notices, the MT-RX's signal strength, and the NMEA and AIS sentences that it passes on.
+_CHATTER = re.compile(
+    r"### Boot complete !|(?:Frame (?:timeout|error)|Invalid frame) !|Wrong BCH\d value :|GPS not synchronized"
+    r"|(?:Found|Expected) *:[01]{1,48}|Could not +mount SD Card|SS,[1A],\d+|[$!][A-Z]{5},[^*]*\*[0-9A-F]{2}"
+)
+_OUR_OWN = re.compile(
+    r'"(?:bch1?_ok|protocol_name|self_test_burst)":|NOT EVIDENCE|^Meaning +an? .*beacon|repair proves nothing'
+    r"|\beltbridge \d+\.\d"
+)
+
+
+def own_line(lines: Iterable[str]) -> int:
+    """Our output holds computed, repaired and simulated messages that would pass for received ones."""
+    return next((number for number, line in enumerate(lines, 1) if _OUR_OWN.search(line)), 0)
+
+
+def without_chatter(line: str) -> str:
+    chatter = _CHATTER.search(line) if len(line) < 200 else None
+    if not chatter or line[chatter.end() :].strip() or find_codes(line):
+        return line
+    return line[: chatter.start()]
+
+
+def find_codes(text: str) -> list[Span]:
+    spans, at = [], 0
+    for report in reports_in(text) if "MT" in text else ():
+        start = text.index(report.text, at)
+        at = start + len(report.text)
+        message = try_decode(report.hex).message if report.intact else None
+        spans.append(Span(start, at, Found(0, report.text, message)))
+        text = text[:start] + "|" * len(report.text) + text[at:]
+    return sorted(spans + codes_in(text), key=lambda span: span.start)
+
+
+def report_of(found: Found) -> Report | None:
+    return next(iter(reports_in(found.text)), None) if found.text.startswith("MT") and not found.error else None
+
+
+def losses_among(reports: Iterable[tuple[str, Report]]) -> Iterator[str]:
+    last: dict[str, int] = {}
+    damaged = 0
+    for place, report in reports:
+        if not report.intact:
+            damaged += 1
+            yield f"The receiver's message at {place} was damaged on the wire, and proves nothing either way."
+            continue
+        step = (report.number - last.get(report.unit, report.number)) % SEQUENCE_NUMBERS
+        if step > damaged + 1:
+            yield (
+                f"The receiver's numbers jump from {last[report.unit]} to {report.number} at {place}: "
+                "a message is missing, or it was restarted."
+            )
+        last[report.unit], damaged = report.number, 0

@@ -1,0 +1,50 @@
+"""A report in any of its formats, as text and then as entries."""
+
+import io
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ...message.errors import InputError
+from ..text import read_lines, read_whole
+from .entries import Entry, Finder
+from .html import is_html, text_of_html
+from .labels import Labels
+from .layout import entries_of_text
+from .pdf import is_pdf, text_of_pdf
+from .trees import entries_of_tree, tree_of
+
+MAX_REPORT_BYTES = 20_000_000
+_LINE_END = re.compile(r"\r\n|[\r\n\f\v\x85\u2028\u2029]")
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """The readers say what is wrong with "it"."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from error
+
+
+def report_text(path: Path, name: object) -> str:
+    content = read_whole(path, MAX_REPORT_BYTES)
+    if not is_pdf(content):
+        return "\n".join(read_lines(io.BytesIO(content), name, MAX_REPORT_BYTES))
+    with naming(name):
+        return text_of_pdf(content)
+
+
+def lines_of(text: str) -> list[str]:
+    if len(text) > MAX_REPORT_BYTES:
+        raise InputError(f"it has over {MAX_REPORT_BYTES:,} characters. Give only the report of this test.")
+    text = text.removeprefix("\ufeff")
+    return _LINE_END.split(text_of_html(text) if is_html(text) else text)
+
+
+def entries_of(lines: list[str], labels: Labels, find: Finder) -> tuple[Iterable[Entry], str]:
+    """The entries, and what their `line` counts."""
+    if (tree := tree_of("\n".join(lines))) is not None:
+        return entries_of_tree(tree, labels, find), "record"
+    return entries_of_text(lines, labels, find), "line"

@@ -1,0 +1,75 @@
+"""One value of a report with the words that stand round it, and how a cell's own text gives them."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+from ..dates import MONTH_WORDS
+from ..hexlines import Found, Span
+from .labels import words_of
+
+Finder = Callable[[str], list[Span]]
+SHOWN_CHARACTERS = 200
+_KEYED = re.compile(r"(.{0,80}?[^\W\d_].{0,20}?)(?:=|(?<!\d):|:(?!\d\d))(.*)", re.DOTALL)
+_STAMP = MONTH_WORDS | {"utc", "am", "pm", "info"}  # What a log puts before every line labels nothing.
+_NEXT_KEY = re.compile(r"[^\W\d_]\w{0,40}\s?[:=]")
+
+
+class Entry(NamedTuple):
+    """`found` is None for text that is no code.
+
+    `labels` name the value, the nearest first. `remarks` stand by it, and must be known too. `context` is further off,
+    and counts only if it is suspect. `doubt` is a label that the shop must vouch for, however well it is known.
+    """
+
+    line: int
+    source: str
+    text: str
+    found: Found | None = None
+    labels: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+    context: tuple[str, ...] = ()
+    heading: str = ""
+    doubt: str = ""
+
+    def under(self, labels: Iterable[str] = (), remarks: Iterable[str] = (), context: Iterable[str] = ()) -> "Entry":
+        return self._replace(
+            labels=(*self.labels, *filter(words_of, labels)),
+            remarks=(*self.remarks, *filter(words_of, remarks)),
+            context=(*self.context, *filter(words_of, context)),
+        )
+
+
+def key_and_value(text: str) -> tuple[str, str]:
+    keyed = _KEYED.match(text) if ":" in text or "=" in text else None
+    return (keyed[1].strip(), keyed[2].strip(" \"'*{[")) if keyed else ("", text.strip())
+
+
+def entries_in(text: str, spans: list[Span], line: int, source: str) -> Iterator[Entry]:
+    """One for each code in a cell; or one for its text, if it has none."""
+    if not spans:
+        key, value = key_and_value(text)
+        yield Entry(line, "", value, labels=(key,) if key else ())
+        return
+    edges = [0, *(edge for span in spans for edge in (span.start, span.end)), len(text)]
+    between = [text[start:end].strip() for start, end in zip(edges[::2], edges[1::2], strict=True)]
+    earlier = ""
+    for index, span in enumerate(spans):
+        before, after = between[index : index + 2]
+        entry = Entry(line, _around(source, text[span.start : span.end]), before, span.found)
+        entry = entry if _STAMP.issuperset(words_of(before)) else entry.under([before])
+        if not entry.labels and after.startswith(":"):  # Right to left, as it was drawn.
+            entry = entry.under([after])
+        elif index + 1 < len(spans):  # What follows is the next code's label, unless labels follow their values.
+            entry = entry.under(context=[] if entry.labels else [after])
+        else:
+            entry = entry.under(remarks=[_NEXT_KEY.split(after, 1)[0] if entry.labels else after])
+        yield entry if entry.labels else entry.under(context=[earlier])
+        earlier = before if words_of(before) else earlier
+    if words_of(between[-1]):
+        yield from entries_in(between[-1], [], line, source)
+
+
+def _around(source: str, value: str) -> str:
+    start = max(0, min(source.find(value) - (SHOWN_CHARACTERS - len(value)) // 2, len(source) - SHOWN_CHARACTERS))
+    return " ".join(source[start : start + SHOWN_CHARACTERS].split())

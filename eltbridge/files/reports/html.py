@@ -1,0 +1,143 @@
+"""An HTML page as the text that it shows, with a tab between the cells of a row."""
+
+import re
+import time
+from dataclasses import dataclass, field
+from html.parser import HTMLParser
+
+from ...message.errors import InputError
+from ..hexlines import whole_messages_in
+
+MAX_TABLE_DEPTH, MAX_SPAN, MAX_CHARACTERS, MAX_SECONDS = 32, 100, 20_000_000, 30
+_IS_HTML = re.compile(r"<(?:!doctype html|html|body|table|div|p|pre|span|h[1-6]|br|dl|ul)(?:\s[^<>]{0,999})?/?>", re.I)
+_BLOCKS = re.compile(r"p|div|br|hr|li|d[td]|h[1-6]|pre|title|caption|section|article|legend|summary|option")
+_UNSEEN = ("script", "style")
+_HEX_END, _HEX_START = re.compile(r"\b[0-9A-F]+\Z", re.I), re.compile(r"[0-9A-F]+\b", re.I)
+_PIECE = 65_536
+
+
+def is_html(text: str) -> bool:
+    """XML that happens to have a `table` or a `p` stays XML."""
+    head = text[:4096].lstrip().lower()
+    return "<html" in head or bool(_IS_HTML.search(head) and not head.startswith(("<?xml", "{", "[")))
+
+
+@dataclass
+class _Table:
+    rows: list[str] = field(default_factory=list)
+    cells: list[str] = field(default_factory=list)
+    hanging: dict[int, tuple[int, str]] = field(default_factory=dict)  # By column: rows still to fill, and the text.
+    text: list[str] = field(default_factory=list)
+    spans: tuple[int, int] | None = None  # Of the cell that is open.
+
+    def end_cell(self) -> None:
+        text, self.text = "".join(self.text), []
+        if not self.spans:
+            self.rows += [text] if text.strip() else []
+            return
+        (across, down), self.spans = self.spans, None
+        self._fill_hanging()
+        for each in (text, *[""] * (across - 1)):
+            if down > 1:
+                self.hanging[len(self.cells)] = down - 1, each
+            self.cells.append(each)
+
+    def end_row(self) -> int:
+        self.end_cell()
+        if not self.cells:
+            return 0
+        self._fill_hanging()
+        cells, self.cells = self.cells, []
+        # A lone cell that frames a page keeps its lines.
+        self.rows.append(cells[0] if len(cells) == 1 else "\t".join(" ".join(cell.split()) for cell in cells))
+        return len(self.rows[-1])
+
+    def _fill_hanging(self) -> None:
+        while hanging := self.hanging.pop(len(self.cells), None):
+            if hanging[0] > 1:
+                self.hanging[len(self.cells)] = hanging[0] - 1, hanging[1]
+            self.cells.append(hanging[1])
+
+
+class _Page(HTMLParser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.tables = [_Table()]
+        self._unseen = self._verbatim = False
+        self._size = 0
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        given, table = dict(attrs), self.tables[-1]
+        if tag == "table":
+            if len(self.tables) > MAX_TABLE_DEPTH:
+                raise InputError(f"its tables are nested more than {MAX_TABLE_DEPTH} deep. Export it as text.")
+            self.tables.append(_Table())
+        elif tag in ("td", "th") and len(self.tables) > 1:
+            table.end_cell()
+            table.spans = _span(given.get("colspan")), _span(given.get("rowspan"))
+        elif tag == "input":
+            self.handle_data(f" {given.get('value') or ''} ")
+        elif tag in ("del", "s", "strike"):
+            self.handle_data(" deleted ")
+        else:
+            self._edge(tag, opening=True)
+
+    def handle_endtag(self, tag: str) -> None:
+        if tag == "table" and len(self.tables) > 1:
+            self._count(self.tables[-1].end_row())
+            rows = self.tables.pop().rows
+            self.tables[-1].text.append("\n".join(["", *rows, ""]))
+        elif tag in ("td", "th") and len(self.tables) > 1:
+            self.tables[-1].end_cell()
+        else:
+            self._edge(tag, opening=False)
+
+    def handle_data(self, data: str) -> None:
+        text = self.tables[-1].text
+        if self._unseen:
+            self.handle_comment(data)
+            return
+        # A tag parts words, but not the digits of a code.
+        if text and text[-1][-1:].isalnum() and data[:1].isalnum():
+            text.append("" if _HEX_END.search(text[-1][-80:]) and _HEX_START.match(data) else " ")
+        text.append(data if self._verbatim else re.sub(r"[ \t\r\n]+", " ", data))
+
+    def handle_comment(self, data: str) -> None:
+        self.tables[-1].text += [f"\nhidden in the page: {code}\n" for code in whole_messages_in(data)]
+
+    def _edge(self, tag: str, opening: bool) -> None:
+        if tag == "tr" and len(self.tables) > 1:
+            self._count(self.tables[-1].end_row())
+        elif _BLOCKS.fullmatch(tag):
+            self.tables[-1].text.append("\n")
+        self._unseen = opening if tag in _UNSEEN else self._unseen
+        self._verbatim = opening if tag in ("pre", "textarea") else self._verbatim
+
+    def _count(self, characters: int) -> None:
+        self._size += characters
+        if self._size > MAX_CHARACTERS:
+            raise InputError(f"its tables hold over {MAX_CHARACTERS:,} characters. Give only the report of this test.")
+
+
+def _span(text: str | None) -> int:
+    return min(max(int(text), 1), MAX_SPAN) if text and re.fullmatch("[0-9]{1,9}", text) else 1
+
+
+def text_of_html(source: str) -> str:
+    page, deadline = _Page(), time.monotonic() + MAX_SECONDS
+    try:
+        for start in range(0, len(source), _PIECE):
+            page.feed(source[start : start + _PIECE])
+            if time.monotonic() > deadline:
+                raise InputError(f"it takes over {MAX_SECONDS} s to read. Export the report as text.")
+    except (AssertionError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError("it is damaged HTML. Save the report again.") from error
+    # Not `close`, which takes quadratic time over a tag that never ends, or drops what follows it.
+    if "<" in page.rawdata:
+        raise InputError("it is HTML that stops in the middle of a tag. Save the report again.")
+    page.handle_data(page.rawdata)
+    while len(page.tables) > 1:
+        page.handle_endtag("table")
+    return "".join(page.tables[0].text)

@@ -1,0 +1,93 @@
+"""A PDF as text in its columns. It is read in a process of its own, since a damaged one can run for ever."""
+
+import contextlib
+import io
+import json
+import logging
+import re
+import subprocess
+import sys
+from typing import Any
+
+from ...message.errors import InputError
+
+MAX_PAGES, MAX_PAGE_BYTES, MAX_SECONDS, MAX_MEMORY_BYTES = 100, 4_000_000, 30, 1_000_000_000
+OWN_OUTPUT = "this is eltbridge's own output. Give what the tester showed."
+_PASTE = "Paste what the tester shows, with the tester `hex`."
+_CODE = re.compile(r"(?=[A-Fa-f]{0,14}\d)[0-9A-Fa-f]{15,}")
+
+
+def is_pdf(content: bytes) -> bool:
+    return b"%PDF-" in content[:1024]
+
+
+def text_of_pdf(content: bytes) -> str:
+    command = [sys.executable, "-P", "-m", __name__]
+    try:
+        done = subprocess.run(command, input=content, capture_output=True, timeout=MAX_SECONDS, check=True)
+        answer: dict[str, str] = json.loads(done.stdout)
+    except subprocess.TimeoutExpired:
+        raise InputError(f"it is a PDF that takes over {MAX_SECONDS} s to read. {_PASTE}") from None
+    except (subprocess.CalledProcessError, OSError, ValueError) as error:
+        raise InputError(f"it is a PDF that could not be read. {_PASTE}") from error
+    if "error" in answer:
+        raise InputError(answer["error"])
+    return answer["text"]
+
+
+def extract(content: bytes) -> str:
+    import pypdf
+
+    try:
+        reader = pypdf.PdfReader(io.BytesIO(content))
+        if reader.is_encrypted and not reader.decrypt(""):
+            raise InputError("it is a PDF that needs a password. Save it without one.")
+        if reader.metadata and str(reader.metadata.creator).startswith("eltbridge"):
+            raise InputError(OWN_OUTPUT)
+        if len(reader.pages) > MAX_PAGES:
+            raise InputError(f"it is a PDF of over {MAX_PAGES} pages. Give only the report of this test.")
+        text = "\n\n".join(_page_text(page, number) for number, page in enumerate(reader.pages, 1))
+    except InputError:
+        raise
+    except Exception as error:  # pypdf raises every kind on a damaged file.
+        raise InputError(f"it is a PDF that is damaged, or too complex to read. {_PASTE}") from error
+    if not text.strip():
+        raise InputError(f"it is a PDF with no text, such as a scan. {_PASTE}")
+    return text
+
+
+def _page_text(page: Any, number: int) -> str:
+    text = ""
+    if (contents := page.get_contents()) is not None:
+        if len(contents.get_data()) > MAX_PAGE_BYTES:
+            raise InputError(f"page {number} of this PDF draws over {MAX_PAGE_BYTES:,} bytes. {_PASTE}")
+        text = page.extract_text(extraction_mode="layout", layout_mode_strip_rotated=False)
+        # Layout mode leaves out what is drawn through a form object.
+        placed = "".join(text.split())
+        if any(code not in placed for code in _CODE.findall(page.extract_text())):
+            raise InputError(f"page {number} of this PDF holds a code whose place cannot be told. {_PASTE}")
+    if not text.strip() and len(page.images):
+        raise InputError(f"page {number} of this PDF is a picture with no text, such as a scan. {_PASTE}")
+    for note in (each.get_object() for each in page.annotations or ()):
+        field = note if "/T" in note or "/Parent" not in note else note["/Parent"]
+        if isinstance(value := field["/V"] if "/V" in field else note.get("/Contents"), str):
+            text += f"\n{field.get('/T', 'annotation')}: {' '.join(value.split())}"
+    return text
+
+
+def _serve() -> None:
+    logging.disable()
+    if sys.platform != "win32":
+        import resource
+
+        with contextlib.suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY_BYTES, MAX_MEMORY_BYTES))
+    try:
+        answer = {"text": extract(sys.stdin.buffer.read())}
+    except InputError as error:
+        answer = {"error": str(error)}
+    json.dump(answer, sys.stdout)
+
+
+if __name__ == "__main__":
+    _serve()

@@ -1,0 +1,58 @@
+"""The one rule: a value was received only if it stands bare, under labels known to mean that, or in a known format."""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+from .entries import Entry
+from .labels import HEARD, WARY, Labels, Sense, can_vouch_for, says_nothing
+
+
+class Standing(Enum):
+    RECEIVED = auto()
+    REPAIRED = auto()
+    LEFT_OUT = auto()
+    ASK = auto()
+    UNCLEAR = auto()  # No answer about a label would settle it.
+
+
+class Ruling(NamedTuple):
+    standing: Standing
+    label: str = ""
+
+
+def denies_reception(entry: Entry, following: Entry, labels: Labels) -> bool:
+    """Whether it is a line such as `Received: none` or `No burst received`, or a label with no value."""
+    blank = not any(map(str.isalnum, entry.text)) and not following.found
+    if entry.found or not (blank or says_nothing(entry.text)):
+        return False
+    senses = set(map(labels.sense, entry.labels or entry.remarks))
+    named = senses & {*HEARD, Sense.NAME} and not senses & {*WARY, Sense.REPAIRED}
+    return bool(named) or (" " in entry.text and entry.text.lower().startswith("no") and not entry.labels)
+
+
+def judge(entry: Entry, labels: Labels, known_format: bool = False, denied: bool = False) -> Ruling:
+    """`denied` is for a text that says somewhere that nothing was received: there, only a plain claim will do."""
+    near = {label: labels.sense(label) for label in (*entry.labels, *entry.remarks)}
+    senses = list(near.values())
+
+    def first(*wanted: Sense) -> str:
+        return next((label for label, sense in near.items() if sense in wanted), "")
+
+    if label := first(Sense.BOTH):
+        return Ruling(Standing.UNCLEAR, label)
+    if label := first(Sense.EXPECTED):
+        return Ruling(Standing.UNCLEAR if senses[0] is Sense.RECEIVED else Standing.LEFT_OUT, label)
+    doubts = [first(Sense.SUSPECT), *(text for text in entry.context if labels.sense(text) in WARY)]
+    if not known_format:
+        doubts.insert(0, first(Sense.UNKNOWN))
+        if not first(*HEARD, Sense.REPAIRED) and labels.sense(entry.heading) not in HEARD:
+            doubts.append(entry.labels[0] if entry.labels and not first(Sense.NAME) else "")
+            doubts.append((entry.heading or first(Sense.NAME) or "no burst received") if denied else "")
+    if labels.sense(entry.doubt) is not Sense.VOUCHED:
+        doubts.append(entry.doubt)
+    if label := next(filter(None, doubts), ""):
+        askable = can_vouch_for(label) and labels.sense(label) not in (Sense.EXPECTED, *HEARD)
+        return Ruling(Standing.ASK if askable and not says_nothing(label) else Standing.UNCLEAR, label)
+    if label := first(Sense.REPAIRED):
+        return Ruling(Standing.REPAIRED, label)
+    return Ruling(Standing.RECEIVED, first(Sense.VOUCHED))

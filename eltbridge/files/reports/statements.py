@@ -1,0 +1,121 @@
+"""What a report says about its messages: when they came, whether they were alerts, and whether they were repaired."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import Literal, NamedTuple
+
+from ...message.hextext import quoted
+from ..dates import MONTH_WORDS, dates_in, today
+from .entries import Entry
+from .labels import REPAIRED, plain_label, word_set, words_of
+
+Mode = Literal["normal", "self_test"]
+_ALERT = word_set("distress alert alerte emergency live מצוקה")
+_ABOUT_MODE = word_set("type mode sync frame trame synchronization synchronisation סוג")
+_BESIDE_MODE = _ABOUT_MODE | word_set(
+    "message msg mesg burst signal transmission beacon elt status result received detected warning real long short "
+    "hex id full is a an was this d de ok mhz התרעת שידור הודעה"
+)
+_NORMAL, _TEST = word_set("normal operational"), word_set("self s test selftest")
+_YES = re.compile(r"yes|true|y|1|כן", re.IGNORECASE)
+_NO_REPAIR = re.compile(r"\b(?:no|not|none|false|never|without|n/a|0|לא)\b|^\W*$", re.IGNORECASE)
+_REPAIR = REPAIRED | word_set("correction corrections repair repairs fixed")
+_ABOUT_BITS = word_set("bit bits error errors bch crc ecc fec")
+_OF_THE_TEST = MONTH_WORDS | word_set(
+    "date time timestamp datetime stamp test tests tested testing self of on at and utc gmt local am pm received "
+    "reception rx burst bursts message messages frame hex full id report log session measurement measured result "
+    "results start started end recorded captured performed run printed generated created exported saved beacon elt "
+    "putty datum תאריך בדיקה שעה"
+)
+_OF_SOMETHING_ELSE = re.compile(
+    r"\bcal\b|calib|batter|\bdue\b|expir|\bexp\b|birth|\bnext\b|until|manufact|\bmfg\b|firmware|version|build|regist"
+    r"|install|סוללה|כיול|תוקף|תפוגה"
+)
+
+
+class _Dated(NamedTuple):
+    day: date
+    note: str
+
+
+class Statements:
+    """Gathered as the entries go by, and then given to the messages by their lines."""
+
+    def __init__(self) -> None:
+        self._modes: dict[int, Mode] = {}
+        self._repairs: set[int] = set()
+        self._dates: dict[int, _Dated] = {}
+        self._other_date = ""
+
+    def note(self, entry: Entry) -> None:
+        key = " ".join(entry.labels[:1])
+        texts = [("", each) for each in (*entry.labels, *entry.remarks)] if entry.found else [(key, entry.text)]
+        for mode in filter(None, (_mode(*each) for each in texts)):
+            self._modes[entry.line] = "normal" if self._modes.get(entry.line) == "normal" else mode
+        if not entry.found and _says_repaired(key, entry.text):
+            self._repairs.add(entry.line)
+        self._note_dates(entry)
+
+    def _note_dates(self, entry: Entry) -> None:
+        for before, text, readings in dates_in(entry.text):
+            key = " ".join((*(() if entry.found else entry.labels or entry.remarks[:1]), before))
+            said = set(words_of(key))
+            vague = said <= {"date", "time"} and len(words_of(entry.heading)) <= 3 and not entry.found
+            if _OF_SOMETHING_ELSE.search(plain_label(f"{key} {entry.heading if vague else ''}")):
+                continue
+            if not said <= _OF_THE_TEST or readings[0] > today() + timedelta(1):
+                self._other_date = f"The text shows {quoted(text)}, which was not taken for the date of the test."
+                continue
+            note = f"{quoted(text)} can be read two ways; the earlier, {readings[0]}, was taken." * (len(readings) > 1)
+            dated = _Dated(readings[0], note)
+            self._dates[entry.line] = min(self._dates.get(entry.line, dated), dated)
+
+    def modes(self, lines: Sequence[int]) -> list[Mode | None]:
+        said = [{self._modes[at] for at in own} for own in _shares(sorted(self._modes), lines)]
+        return ["normal" if "normal" in modes else "self_test" if modes else None for modes in said]
+
+    def repairs(self, lines: Sequence[int]) -> list[bool]:
+        """A word of repair between two messages may be about either, so it counts against both."""
+        marked = set()
+        for at in self._repairs:
+            index = bisect_left(lines, at)
+            marked |= {at} if at in lines[index : index + 1] else set(lines[max(0, index - 1) : index + 1])
+        return [line in marked for line in lines]
+
+    def dates(self, lines: Sequence[int]) -> list[tuple[str | None, str]]:
+        """For each message, the earliest date that may be its own, and what is to be said about it."""
+        shares = _shares(sorted(self._dates), lines)
+        own = [min((self._dates[at] for at in share), default=None) for share in shares]
+        held, result = next(filter(None, own), None), list[tuple[str | None, str]]()
+        for dated in own:
+            held = dated or held
+            result.append((held.day.isoformat(), held.note) if held else (None, self._other_date))
+        return result
+
+
+def _shares(said: list[int], lines: Sequence[int]) -> list[list[int]]:
+    """The statements of each message. They lead their messages if the first one does, and else follow them."""
+    leads = bool(said and lines) and said[0] < lines[0]
+    distinct, stated = sorted(set(lines)), set(said)
+    shares: dict[int, list[int]] = {line: [] for line in distinct}
+    for at in said if distinct else ():
+        index = min(bisect_left(distinct, at), len(distinct) - 1) if leads else bisect_right(distinct, at) - 1
+        shares[distinct[index]].append(at)
+    return [[line] if line in stated else shares[line] for line in lines]
+
+
+def _mode(key: str, value: str) -> Mode | None:
+    key, value = ("mode", key) if _YES.fullmatch(value) else (key, value)
+    said = set(words_of(value)) - _BESIDE_MODE
+    of_mode = bool(_ABOUT_MODE.intersection(words_of(f"{key} {value}")))
+    if said and said <= _ALERT | _NORMAL and (said & _ALERT or of_mode):
+        return "normal"
+    return "self_test" if said and said <= _TEST and (said - {"s"}) and (of_mode or said != {"test"}) else None
+
+
+def _says_repaired(key: str, value: str) -> bool:
+    said = set(words_of(f"{key} {value}"))
+    about_a_message = said & REPAIRED or (said & _REPAIR and said & _ABOUT_BITS)
+    return bool(about_a_message) and not _NO_REPAIR.search(value)

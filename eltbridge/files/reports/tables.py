@@ -1,0 +1,135 @@
+"""A line of text as a row of cells, and the headings that stand over them."""
+
+import csv
+import re
+from typing import NamedTuple
+
+from ...message.errors import InputError
+from ..hexlines import Span
+from .entries import Finder, key_and_value
+from .labels import WARY, Labels, Sense, says_nothing, words_of
+
+MAX_COLUMNS = 500
+ALIGNED = "  "
+_DELIMITERS = ("\t", "|", ";", ",", ALIGNED)
+_ALIGNED_CELL = re.compile(r"\S+(?: \S+)*")
+_HEADING_ROWS = 3
+
+
+class Cell(NamedTuple):
+    text: str
+    start: int
+    spans: list[Span]
+
+    @property
+    def is_label(self) -> bool:
+        """Words alone, or a key that waits for its value."""
+        key, value = key_and_value(self.text)
+        return not self.spans and bool(words_of(self.text)) and not (key and value)
+
+
+class Row(NamedTuple):
+    cells: list[Cell]
+    delimiter: str
+
+    @property
+    def filled(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell.text]
+
+    @property
+    def has_code(self) -> bool:
+        return any(cell.spans for cell in self.cells)
+
+
+def split_row(line: str, preferred: str, find: Finder) -> Row:
+    present = [each for each in (preferred, *_DELIMITERS) if each and each in line]
+    delimiter = present[0] if present else preferred or ALIGNED
+    if delimiter == "," != preferred and ALIGNED in line.strip() and not re.search(r",(?! ?\d)", line):
+        delimiter = ALIGNED  # Decimal commas.
+    if delimiter == ALIGNED:
+        pieces = _aligned(line, find)
+    else:
+        line = line.strip().removeprefix("|").removesuffix("|") if delimiter == "|" else line
+        fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        pieces = [(field.strip(" \t'`"), 0) for field in fields]
+    if len(pieces) > MAX_COLUMNS:
+        raise InputError(f"it has a line of over {MAX_COLUMNS} cells. Give only the report of this test.")
+    return Row([Cell(text, start, find(text)) for text, start in pieces], delimiter)
+
+
+def _aligned(line: str, find: Finder) -> list[tuple[str, int]]:
+    """Wide gaps part the cells, except within a code that is whole."""
+    joined = list(line)
+    for span in find(line) if ALIGNED in line else ():
+        if span.found.message:
+            joined[span.start : span.end] = "x" * (span.end - span.start)
+    return [(line[cell.start() : cell.end()], cell.start()) for cell in _ALIGNED_CELL.finditer("".join(joined))]
+
+
+class Header:
+    """The rows of headings over a table, the lowest last."""
+
+    def __init__(self, labels: Labels) -> None:
+        self._labels = labels
+        self.rows: list[Row] = []
+        self._used = False
+
+    @property
+    def delimiter(self) -> str:
+        return self.rows[-1].delimiter if self.rows else ""
+
+    @property
+    def known(self) -> bool:
+        return bool(self.rows) and self._is_known(self.rows[-1])
+
+    @property
+    def wary(self) -> list[str]:
+        """Headings that make it matter which column a value is in."""
+        return [cell.text for row in self.rows for cell in row.filled if self._labels.sense(cell.text) in WARY]
+
+    def take(self, row: Row) -> bool:
+        """Whether this row is one of headings. A row of a table that lacks its values is not."""
+        fits = row.delimiter == self.delimiter
+        worded = all(cell.is_label and not says_nothing(cell.text) for cell in row.filled)
+        if row.has_code or not worded or len(row.cells) < 2:
+            self._used = self._used or row.has_code
+            return False
+        room = len(self.rows[-1].cells) if fits else 0
+        if not self._is_known(row) and (room >= len(row.cells) if self.known else room == len(row.cells) > 2):
+            return False
+        fresh = not fits or (self._used and (not self.wary or len(row.filled) > 1))
+        self.rows, self._used = [*([] if fresh else self.rows[1 - _HEADING_ROWS :]), row], False
+        return True
+
+    def over(self, row: Row, index: int, span: Span | None = None) -> list[str]:
+        """The headings over one cell, the lowest first. Where its column cannot be told, they run together."""
+        return [_heading(headings, row, index, span, bool(self.wary)) for headings in reversed(self.rows)]
+
+    def repeats(self, heading: str) -> bool:
+        return sum(words_of(cell.text) == words_of(heading) for cell in self.rows[-1].cells) > 1
+
+    def _is_known(self, row: Row) -> bool:
+        return any(self._labels.knows(cell.text) and not _is_prose(cell.text, self._labels) for cell in row.filled)
+
+
+def _is_prose(text: str, labels: Labels) -> bool:
+    return labels.sense(text) is Sense.SUSPECT and len(words_of(text)) > 4
+
+
+def _heading(headings: Row, row: Row, index: int, span: Span | None, exact: bool) -> str:
+    cell, count = row.cells[index], len(headings.cells)
+    everything = " ".join(each.text for each in headings.filled)
+    if row.delimiter != headings.delimiter:
+        return everything
+    if row.delimiter == ALIGNED and (len(row.cells) != count or len(cell.spans) > 1):
+        start, end = (span.start, span.end) if span and len(cell.spans) > 1 else (0, len(cell.text))
+        start, end = start + cell.start, end + cell.start
+        over = [each.text for each in headings.cells if each.start < end and start < each.start + len(each.text)]
+        return " ".join(over) if over or not span else everything
+    if len(row.cells) != count and span:
+        if len(row.filled) == len(headings.filled) and row.delimiter == "\t":  # Tabs that only align.
+            return headings.filled[sum(bool(each.text) for each in row.cells[:index])].text
+        if index >= count or (exact and (len(row.cells) > count or index)):
+            return everything
+    # A heading that spans columns leaves blanks to its right.
+    return next((each.text for each in reversed(headings.cells[: index + 1]) if each.text), "")
