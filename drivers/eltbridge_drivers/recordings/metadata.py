@@ -11,13 +11,19 @@ from typing import Any, BinaryIO, NamedTuple
 from eltbridge.files.text import open_binary, read_lines
 from eltbridge.message.errors import InputError
 
+from .formats import SDRIQ_HEADER_BYTES, is_sdriq_header
+
 MAX_METADATA_BYTES = 10_000_000
 _MOST_CHUNKS = 1000
 _MULTIPLES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
 _NUMBER = r"(?<![0-9A-Za-z.])(\d{1,12}(?:\.\d{1,9})?)"
 _END = r"(?![0-9A-Za-z])"
 _GQRX = re.compile(r"_(\d{1,12})_(\d{1,9})_fc$", re.IGNORECASE)
-_RATE = re.compile(rf"{_NUMBER}(?:([kM]?)(?i:sps|s/s)|(k)){_END}")
+_SIGDIGGER = re.compile(r"_(\d{1,9})_(\d{1,12})_float32_iq$", re.IGNORECASE)
+# Universal Radio Hacker writes the decimal point as an underscore.
+_URH = re.compile(r"-(\d{1,12}(?:_\d{1,9})?[KMG]?Hz-\d{1,9}(?:_\d{1,9})?[KMG]?Sps)")
+_SDRIQ_SIZES = re.compile(rb"[\x10\x18]\0{7}")
+_RATE = re.compile(rf"{_NUMBER}(?:([kKM]?)(?i:sps|s/s)|(k)){_END}")
 _CENTRE = re.compile(rf"{_NUMBER}(?:((?i:[kMG]?))(?i:Hz)|([MG])){_END}")
 
 
@@ -38,14 +44,15 @@ class Sigmf(NamedTuple):
 
 
 def from_name(path: Path) -> Tuning:
-    """The names that gqrx, rtl_433, SDR#, SDR++, HDSDR and hackrf_transfer give. Two readings count as none."""
+    """The names that SDR programs give. Two readings count as none."""
     if gqrx := _GQRX.search(path.stem):
         return Tuning(float(gqrx[2]), float(gqrx[1]))
+    if sigdigger := _SIGDIGGER.search(path.stem):
+        return Tuning(float(sigdigger[1]), float(sigdigger[2]))
+    stem = urh[1].replace("_", ".") if (urh := _URH.search(path.stem)) else path.stem
 
     def only(pattern: re.Pattern[str], least: float) -> float | None:
-        found = {
-            float(number) * _MULTIPLES[(unit or bare).lower()] for number, unit, bare in pattern.findall(path.stem)
-        }
+        found = {float(number) * _MULTIPLES[(unit or bare).lower()] for number, unit, bare in pattern.findall(stem)}
         found = {value for value in found if value >= least}
         return found.pop() if len(found) == 1 else None
 
@@ -86,6 +93,19 @@ def auxi_centre(stream: BinaryIO) -> float | None:
             year, centre = struct.unpack("<H30xI", body)
             return float(centre) if 1990 <= year <= 2200 else None  # SDR Console puts XML here instead.
     return None
+
+
+def sdriq_header(stream: BinaryIO, name: object) -> tuple[Tuning, int]:
+    """The tuning of SDRangel's file, and its bits a sample."""
+    block = stream.read(SDRIQ_HEADER_BYTES)
+    rate, centre, bits = struct.unpack_from("<IQ8xI", block) if is_sdriq_header(block) else (0, 0, 0)
+    if bits not in (16, 24):
+        raise InputError(f"{name} has no sound SDRangel header. Record it again, or add format= and rate=.")
+    while more := stream.read(1 << 20):
+        block = block[1 - SDRIQ_HEADER_BYTES :] + more
+        if any(is_sdriq_header(block[at.start() - 20 : at.end() + 4]) for at in _SDRIQ_SIZES.finditer(block, 20)):
+            raise InputError(f"{name} is two SDRangel recordings joined. Give each recording on its own.")
+    return Tuning(rate or None, centre or None), bits
 
 
 def parse_sigmf(text: bytes, name: object) -> Sigmf:

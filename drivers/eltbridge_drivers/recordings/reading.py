@@ -14,14 +14,13 @@ from eltbridge.radio.audio import MAX_CHANNELS
 from eltbridge.radio.dsp import Array
 
 from . import metadata
-from .formats import RAW_FORMATS, SIGMF, SOUND
+from .formats import RAW_FORMATS, SDRIQ, SDRIQ_HEADER_BYTES, SIGMF, SOUND
 from .metadata import Tuning
 from .samples import BLOCK, SampleFormat, finite
-from .sound_files import open_sound, sound_blocks
+from .sound_files import SoundFile
 
 _HIGHEST_AUDIO_RATE = 192_000
 _IQ_NAME = re.compile(r"(?<![a-z])(iq|baseband|rf)(?![a-z])", re.IGNORECASE)
-_LOSSY = ("MP3", "OGG")
 
 
 @dataclass(frozen=True)
@@ -41,9 +40,11 @@ def open_recording(path: Path, file_format: str, kind: str, given: Tuning) -> li
     if file_format == SOUND:
         return _sound(path, kind, given)
     if kind == "audio":
-        raise InputError(f"{path} is raw IQ, so kind=audio does not apply. Give audio as WAV, FLAC, OGG or MP3.")
+        raise InputError(f"{path} is raw IQ, so kind=audio does not apply. Give audio as a sound file, such as WAV.")
     if file_format == SIGMF:
         return [_sigmf(path, given)]
+    if file_format == SDRIQ:
+        return [_sdriq(path, given)]
     tuning = given.otherwise(metadata.from_portapack(path)).otherwise(metadata.from_name(path))
     return [_raw(path, RAW_FORMATS[file_format], tuning, 0, path.stat().st_size)]
 
@@ -56,12 +57,12 @@ def data_file(path: Path) -> Path:
     return path.parent / Path(dataset).name if dataset else path.with_suffix(".sigmf-data")
 
 
-def _raw(path: Path, datatype: str, tuning: Tuning, start: int, size: int) -> Recording:
+def _raw(path: Path, datatype: str, tuning: Tuning, start: int, size: int, gain: int = 1) -> Recording:
     if not tuning.rate:
         raise InputError(
             f"The sample rate of {path} is not in its name or metadata. Add it, as in file:{path},rate=1024000"
         )
-    sample_format = SampleFormat(datatype)
+    sample_format = SampleFormat(datatype, gain)
 
     def blocks() -> Iterator[tuple[Array, float]]:
         with open_binary(path) as stream:
@@ -74,6 +75,17 @@ def _raw(path: Path, datatype: str, tuning: Tuning, start: int, size: int) -> Re
                 raise unreadable(path, error) from error
 
     return Recording(True, tuning.rate, tuning.centre_hz, blocks)
+
+
+def _sdriq(path: Path, given: Tuning) -> Recording:
+    try:
+        with open_binary(path) as stream:
+            tuning, bits = metadata.sdriq_header(stream, path)
+    except OSError as error:
+        raise unreadable(path, error) from error
+    datatype, gain = ("ci16_le", 1) if bits == 16 else ("ci32_le", 256)
+    size = path.stat().st_size - SDRIQ_HEADER_BYTES
+    return _raw(path, datatype, given.otherwise(tuning), SDRIQ_HEADER_BYTES, size, gain)
 
 
 def _read_sigmf_meta(path: Path) -> metadata.Sigmf:
@@ -110,8 +122,8 @@ def _sigmf_archive(path: Path) -> tuple[metadata.Sigmf, int, int]:
 
 
 def _sound(path: Path, kind: str, given: Tuning) -> list[Recording]:
-    with open_sound(path) as sound:
-        rate, channels, lossy = sound.samplerate, sound.channels, sound.format in _LOSSY
+    sound = SoundFile(path)
+    rate, channels = sound.rate, sound.channels
     if channels > MAX_CHANNELS:
         raise InputError(f"{path} has {channels} channels; at most {MAX_CHANNELS} are read. Export the radio's alone.")
     if kind == "iq" and channels != 2:
@@ -121,24 +133,24 @@ def _sound(path: Path, kind: str, given: Tuning) -> list[Recording]:
     tuning = given.otherwise(Tuning(rate, auxi)).otherwise(metadata.from_name(path))
 
     def as_iq() -> Iterator[tuple[Array, float]]:
-        return ((block.view(np.complex64)[:, 0], done) for block, done in sound_blocks(path))
+        return ((block.view(np.complex64)[:, 0], done) for block, done in sound.blocks())
 
-    audio = Recording(False, given.rate or rate, None, lambda: sound_blocks(path))
+    audio = Recording(False, given.rate or rate, None, sound.blocks)
     iq = Recording(True, given.rate or rate, tuning.centre_hz, as_iq)
     if kind:
         return [iq if kind == "iq" else audio]
-    if channels != 2 or lossy:
+    if channels != 2 or sound.lossy:
         return [audio]
     if rate > _HIGHEST_AUDIO_RATE:
         return [iq]
     if auxi or given.centre_hz or _IQ_NAME.search(path.stem):
         return [iq, audio]
-    return [audio, iq] if _channels_are_one_signal(path) else [iq, audio]
+    return [audio, iq] if _channels_are_one_signal(sound) else [iq, audio]
 
 
-def _channels_are_one_signal(path: Path) -> bool:
+def _channels_are_one_signal(sound: SoundFile) -> bool:
     """Stereo from one radio has the same sound on both sides, or on one. I and Q are independent."""
-    block = next((block for block, _ in sound_blocks(path) if np.ptp(block, axis=0).any()), None)
+    block = next((block for block, _ in sound.blocks() if np.ptp(block, axis=0).any()), None)
     if block is None:
         return True
     lesser, greater = np.linalg.eigvalsh(np.cov(block.T.astype(np.float64)))

@@ -12,15 +12,15 @@ _LARGEST_VALUE = 1e10
 
 
 class SampleFormat:
-    """Made from a SigMF datatype, such as cu8 or ci16_le."""
+    """Made from a SigMF datatype, such as cu8 or ci16_le. `gain` is for values that do not fill their word."""
 
-    def __init__(self, datatype: str) -> None:
+    def __init__(self, datatype: str, gain: int = 1) -> None:
         kind, bits = datatype[1], int(datatype[2:].partition("_")[0])
         self._dtype = np.dtype(f"{'>' if datatype.endswith('_be') else '<'}{kind}{bits // 8}")
         self.is_float = kind == "f"
         self.size = bits // 4
         self._zero = np.float32(2 ** (bits - 1) - 0.5 if kind == "u" else 0)
-        self._scale = np.float32(1 if self.is_float else 1 / (self._zero or 2 ** (bits - 1)))
+        self._scale = np.float32(1 if self.is_float else gain / (self._zero or 2 ** (bits - 1)))
 
     def convert(self, data: bytes) -> Array:
         """A part of a sample at the end is left out."""
