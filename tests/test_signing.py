@@ -3,7 +3,7 @@
 import asyncio
 import io
 import json
-import random
+import re
 import sys
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
@@ -13,7 +13,7 @@ import pypdf
 import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ed25519, rsa
+from cryptography.hazmat.primitives.asymmetric import ec, ed448, ed25519, rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
 from PIL import Image
 
@@ -59,11 +59,42 @@ def test_signing_works_inside_a_callers_event_loop():
     assert asyncio.run(notebook()) == []
 
 
+def flipped(content, at):
+    return content[:at] + bytes([content[at] ^ 1]) + content[at + 1 :]
+
+
+def envelope_of(content):
+    start = content.index(b"/Contents <30") + len(b"/Contents <")
+    return range(start, content.index(b">", start))
+
+
+def test_a_change_in_the_envelope_is_found_or_changes_nothing(signed):
+    record, content = signed
+    envelope = envelope_of(content)
+    used = len(content[envelope.start : envelope.stop].rstrip(b"0"))
+    certificate = pkcs12.load_pkcs12(station_key_path().read_bytes(), None).cert.certificate
+    digits = certificate.public_bytes(serialization.Encoding.DER).hex().upper().encode()
+    protected = range(start := content.index(digits), start + len(digits))
+    for at in envelope[1:used:2]:
+        Path("b.pdf").write_bytes(content[:at] + b"%X" % (int(content[at : at + 1], 16) ^ 1) + content[at + 1 :])
+        found = examine(Path("b.pdf"))
+        assert found.problems or at not in protected
+        if not (found.problems or found.unchecked):
+            assert at < envelope.start + used - 128  # The signature's own value.
+            assert (found.record_json, found.signer) == (
+                record.to_dict(),
+                certificate.subject.rfc4514_string().replace("CN=", "Common Name: "),
+            )
+
+
 def test_any_change_or_addition_is_found(signed):
+    """The PDF differs each time, so only bytes that must be found in every PDF are tried."""
     _, content = signed
-    gap = content.index(b"0000>", content.index(b"/Contents <30"))
-    for at in (0, gap, len(content) - 1, *random.Random(1).sample(range(len(content)), 60)):
-        assert problems(content[:at] + bytes([content[at] ^ 1]) + content[at + 1 :]), at
+    envelope = envelope_of(content)
+    outside = [*range(0, envelope.start, 997), *range(envelope.stop, len(content), 7)]
+    byte_range = range(*re.search(rb"/ByteRange[^]]*]", content).span())
+    for at in (*outside, *byte_range, envelope.start - 1, envelope.stop - 1, len(content) - 1):
+        assert problems(flipped(content, at)), at
     update, resaved = io.BytesIO(), io.BytesIO()
     writer = pypdf.PdfWriter("a.pdf", incremental=True)
     writer.add_blank_page()
@@ -100,6 +131,62 @@ def test_the_shops_own_certificate(days_left, digest, monkeypatch):
     assert cli(*JOB).exit_code == 0
     (found,) = json_lines(cli("records", "check", "a.pdf", "--json"))
     assert (found["intact"], found["signer"]) == (True, "Common Name: Example Avionics")
+
+
+@pytest.mark.parametrize("key_kind", ["ec", "ed448"])
+@pytest.mark.parametrize("odd", ["מוסך 145", "מוסך Avionics", "Shop \N{SMALL AIRPLANE}"])
+@pytest.mark.parametrize("where", ["subject", "issuer", "both"])
+def test_a_certificate_with_a_name_in_any_script(where, odd, key_kind):
+    key, digest = ec.generate_private_key(ec.SECP256R1()), hashes.SHA256()
+    if key_kind == "ed448":
+        key, digest = ed448.Ed448PrivateKey.generate(), None
+    subject, issuer = (
+        x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, odd if where in (part, "both") else "Plain")])
+        for part in ("subject", "issuer")
+    )
+    span = datetime.now(UTC) - timedelta(1), datetime.now(UTC) + timedelta(1)
+    own, authority = (
+        x509.CertificateBuilder(issuer, name, key.public_key(), serial, *span).sign(key, digest)
+        for serial, name in enumerate((subject, issuer), 1)
+    )
+    plain = serialization.NoEncryption()
+    Path("shop.p12").write_bytes(pkcs12.serialize_key_and_certificates(b"shop", key, own, [authority], plain))
+    cli("settings", "set", "certificate", "shop.p12")
+    assert cli(*JOB).exit_code == 0
+    (found,) = json_lines(cli("records", "check", "a.pdf", "--json"))
+    assert (found["intact"], found["self_made"]) == (True, where == "both"), found["unchecked"]
+    assert (odd in found["signer"]) == (where != "issuer")
+    assert problems(flipped(Path("a.pdf").read_bytes(), 1000)) == ["The file was changed after signing."]
+
+
+@pytest.mark.parametrize("step", ["validate_sig_integrity", "PdfFileReader", "disagreements"])
+def test_what_could_not_be_checked_is_neither_changed_nor_intact(step, signed, monkeypatch):
+    def fail(*_):
+        raise ValueError("a library's fault")
+
+    monkeypatch.setattr(f"eltbridge.evidence.authenticity.{step}", fail)
+    result = cli("records", "check", "a.pdf", "--signer", load_signer().fingerprint)
+    assert (result.exit_code, "changed" in result.stdout.lower()) == (3, False)
+    assert all(words in result.stdout for words in ("COULD NOT BE CHECKED", "a library's fault"))
+    (found,) = json_lines(cli("records", "check", "a.pdf", "--json"))
+    assert (found["intact"], found["problems"]) == (None, [])
+    assert cli("records", "check", "a.pdf", "--signer", "00" * 32).exit_code == 1
+
+
+def test_a_store_that_could_not_be_checked(signed, monkeypatch):
+    def fail(_):
+        raise PermissionError(13, "Permission denied")
+
+    monkeypatch.setattr("eltbridge.evidence.chain.faults", fail)
+    result = cli("records", "check")
+    assert (result.exit_code, result.stdout.splitlines()[0]) == (3, "COULD NOT BE CHECKED:")
+
+
+def test_a_signed_pdf_that_is_no_printout():
+    writer, blank = pypdf.PdfWriter(), io.BytesIO()
+    writer.add_blank_page(100, 100)
+    writer.write(blank)
+    assert "holds no Record" in problems(load_signer().sign(blank.getvalue()))[0]
 
 
 def test_settings_make_the_daily_command_short():

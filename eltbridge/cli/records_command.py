@@ -8,14 +8,14 @@ import click
 from ..bench.record import SIMULATION_MARK, Verdict
 from ..evidence import backup as backups
 from ..evidence import chain
-from ..evidence.database import DamagedStoreError
+from ..evidence.database import DamagedStoreError, StoreError
 from ..evidence.export import export as export_records
 from ..evidence.saving import default_name, reprint
 from ..evidence.store import Query, open_store
 from ..files.dates import parse_date
 from ..files.writing import save_as
 from .options import overwrite_option, together
-from .output import EXIT_FAIL, json_option, say, show, show_json
+from .output import EXIT_FAIL, EXIT_INCOMPLETE, json_option, say, show, show_json
 from .render_record import show_record
 
 _filters = together(
@@ -99,33 +99,38 @@ def report(record_id: str, path: Path | None, overwrite: bool) -> None:
 @click.option("--signer", metavar="FINGERPRINT", help="Fail unless the PDF was signed with this key.")
 @json_option
 def check(pdf: Path | None, signer: str | None, as_json: bool) -> None:
-    """Check that the records, or one printout, are unchanged. Exit status 1 if not."""
+    """Check that the records, or one printout, are unchanged. Exit status 1 if not, 3 if that cannot be told."""
     if pdf:
         from .printout_check import check_printout
 
-        sound = check_printout(pdf, signer, as_json)
+        status = check_printout(pdf, signer, as_json)
     elif signer is not None:
         raise click.UsageError("--signer needs a PDF to check.")
     else:
-        sound = _check_store(as_json)
-    click.get_current_context().exit(0 if sound else EXIT_FAIL)
+        status = _check_store(as_json)
+    click.get_current_context().exit(status)
 
 
-def _check_store(as_json: bool) -> bool:
-    count, head = 0, None
+def _check_store(as_json: bool) -> int:
+    count, head, problems, unchecked = 0, None, [], None
     try:
         with open_store() as store:
             problems = list(chain.faults(store.db))
             count, head = store.db.execute("SELECT count(*), (SELECT hash FROM head) FROM records").fetchone()
     except DamagedStoreError as error:
         problems = [str(error)]
+    except StoreError as error:
+        unchecked = str(error)
     if as_json:
-        show_json({"intact": not problems, "records": count, "last_hash": head, "problems": problems})
+        intact = None if unchecked and not problems else not problems
+        show_json({"intact": intact, "records": count, "last_hash": head, "problems": problems, "unchecked": unchecked})
     elif problems:
         show("\n".join(["CHANGED:", *problems]), fg="red", bold=True)
+    elif unchecked:
+        show(f"COULD NOT BE CHECKED:\n{unchecked}", fg="yellow", bold=True)
     else:
         show(f"The chain of {count} record(s) is whole. It ends in {head}." if count else "There are no records yet.")
-    return not problems
+    return EXIT_FAIL if problems else EXIT_INCOMPLETE if unchecked else 0
 
 
 @records.command()

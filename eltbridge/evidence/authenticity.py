@@ -1,9 +1,11 @@
 """Checks a printout on its own: its signature, and the Record inside it. Needs no store and no network."""
 
 import contextlib
+import hashlib
 import io
 import json
 import logging
+import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -16,20 +18,23 @@ from ..bench.record import Record, Verdict
 from ..files.text import read_whole
 from ..message.errors import InputError
 from ..rules.check import Status
-from .signing import fingerprint_of, on_own_thread
+from .signing import fingerprint_of
 
 with warnings.catch_warnings(action="ignore"):
-    from asn1crypto import cms
+    from asn1crypto import cms, x509
     from pyhanko.pdf_utils.reader import PdfFileReader
-    from pyhanko.sign.validation import EmbeddedPdfSignature, validate_pdf_signature
-    from pyhanko_certvalidator import ValidationContext
+    from pyhanko.sign.validation.generic_cms import validate_sig_integrity
 
 MAX_PDF_BYTES = 100_000_000
+_BYTE_RANGE = re.compile(rb"/ByteRange\s*\[\s*0\s+(\d{1,10})\s+(\d{1,10})\s+(\d{1,10})\s*\]")
+_CHANGED = "The file was changed after signing."
+_DAMAGED = "The file was changed after signing, or is not eltbridge's: its signature is damaged."
 
 
 @dataclass
 class Examination:
-    problems: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)  # What was found wrong.
+    unchecked: str | None = None  # Why a check could not be made, which says nothing for or against the file.
     signer: str | None = None
     fingerprint: str | None = None
     self_made: bool | None = None
@@ -37,20 +42,33 @@ class Examination:
     record_json: dict[str, Any] | None = None
 
 
+class _ExactName(x509.Name):  # type: ignore[misc]
+    """Compared byte for byte. asn1crypto's own comparison raises on Hebrew mixed with digits or Latin."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, x509.Name) and self.chosen.dump() == other.chosen.dump()
+
+
+class _Certificate(x509.Certificate):  # type: ignore[misc]
+    @property
+    def issuer(self) -> _ExactName:
+        return _ExactName.load(super().issuer.dump())
+
+
 def examine(path: Path) -> Examination:
     content, found = read_whole(path, MAX_PDF_BYTES), Examination()
     if b"%PDF-" not in content[:1024] and b"/ByteRange" not in content:
         raise InputError(f"{path} is not a PDF. Give the printout as eltbridge saved it.")
+    step = "Its signature could not be checked"
     try:
         with _quiet():
-            reader = PdfFileReader(io.BytesIO(content))
-            if not reader.embedded_signatures:
-                return Examination(["The file is not signed: it was printed or saved again, or is not eltbridge's."])
-            _check_signature(reader.embedded_signatures[0], content, found)
-            if not found.problems:
-                _check_record(reader, found)
-    except Exception:  # A changed file can break the PDF reader in any way.
-        found.problems.append("The file was changed after signing, or is not eltbridge's: it cannot be read whole.")
+            if problem := _check_signature(content, found):
+                found.problems.append(problem)
+            else:
+                step = "Its signature holds, but its Record could not be checked"
+                _check_record(PdfFileReader(io.BytesIO(content)), found)
+    except Exception as error:  # The libraries can fail in any way, and on an untouched file too.
+        found.unchecked = f"{step} ({type(error).__name__}: {' '.join(str(error).split())[:200]})."
     return found
 
 
@@ -63,23 +81,64 @@ def _quiet() -> Iterator[None]:
         yield
 
 
-def _check_signature(signature: EmbeddedPdfSignature, content: bytes, found: Examination) -> None:
-    certificate = signature.signer_cert
-    found.signer, found.fingerprint = certificate.subject.human_friendly, fingerprint_of(certificate.dump())
-    found.self_made = certificate.self_issued
-    context = ValidationContext(trust_roots=[certificate])
-    status = on_own_thread(lambda: validate_pdf_signature(signature, context, skip_diff=True))
-    start, gap_start, gap_end, rest = signature.byte_range
-    # The gap that holds the signature is not signed, so nothing else may hide in it.
-    own = cms.ContentInfo.load(signature.pkcs7_content).dump().hex().upper().encode()
-    gap_is_plain = content[gap_start:gap_end] == b"<" + own.ljust(gap_end - gap_start - 2, b"0") + b">"
-    if not (status.intact and status.valid and gap_is_plain and start == 0):
-        found.problems.append("The file was changed after signing.")
-    elif gap_end + rest != len(content):
-        found.problems.append("The file was added to after signing.")
+def _check_signature(content: bytes, found: Examination) -> str | None:
+    """Works on the bytes: a changed file can break a PDF reader, and a broken reader must not pass for a change."""
+    if b"/ByteRange" not in content:
+        return "The file is not signed: it was printed or saved again, or is not eltbridge's."
+    for stated in _BYTE_RANGE.finditer(content):
+        gap_start, gap_end, rest = map(int, stated.groups())
+        if content[:gap_start].rstrip().endswith(b"/Contents"):
+            break
+    else:
+        return _DAMAGED
+    try:
+        gap = content[gap_start:gap_end]
+        envelope = cms.ContentInfo.load(bytes.fromhex(gap[1:-1].decode()))
+        # The gap that holds the signature is not signed, so nothing else may hide in it.
+        if gap != b"<" + envelope.dump().hex().upper().encode().ljust(len(gap) - 2, b"0") + b">":
+            return _DAMAGED
+        (signer,) = envelope["content"]["signer_infos"]
+        named = signer["sid"].chosen
+        embedded = (_Certificate.load(each.chosen.dump()) for each in envelope["content"]["certificates"])
+        certificate = next(
+            each
+            for each in embedded
+            if each.issuer == named["issuer"] and each.serial_number == named["serial_number"].native
+        )
+        claims = {each["type"].native: each["values"][0] for each in signer["signed_attrs"]}
+        signed_digest = claims["message_digest"].native
+        if bound := claims.get("signing_certificate_v2"):
+            own = bound["certs"][0]
+            if hashlib.new(own["hash_algorithm"]["algorithm"].native, certificate.dump()).digest() != bytes(
+                own["cert_hash"]
+            ):
+                return _DAMAGED
+    except (ValueError, TypeError, LookupError, AttributeError, StopIteration):
+        return _DAMAGED
+    found.fingerprint, found.signer = fingerprint_of(certificate.dump()), _name_of(certificate)
+    found.self_made = certificate.issuer == certificate.subject
+    signed = content[:gap_start] + content[gap_end : gap_end + rest]
+    algorithm = signer["digest_algorithm"]["algorithm"].native
+    if algorithm.startswith("shake256"):  # Ed448's.
+        digest = hashlib.shake_256(signed).digest(64)
+    else:
+        digest = hashlib.new(algorithm, signed).digest()
+    if digest != signed_digest or not all(validate_sig_integrity(signer, certificate, "data", digest)):
+        return _CHANGED
+    return None if gap_end + rest == len(content) else "The file was added to after signing."
+
+
+def _name_of(certificate: x509.Certificate) -> str:
+    try:
+        return str(certificate.subject.human_friendly)
+    except (ValueError, TypeError):  # A name in the wrong string type does not weaken the key.
+        return "(a name that cannot be shown)"
 
 
 def _check_record(reader: PdfFileReader, found: Examination) -> None:
+    if "/Names" not in reader.root or "/EmbeddedFiles" not in reader.root["/Names"]:
+        found.problems.append("The file is signed, but holds no Record: it is not eltbridge's printout.")
+        return
     attachment = reader.root["/Names"]["/EmbeddedFiles"]["/Names"][1].get_object()
     found.record_json = json.loads(attachment["/EF"]["/F"].data)
     assert found.record_json

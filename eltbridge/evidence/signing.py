@@ -6,11 +6,9 @@ import io
 import os
 import secrets
 import warnings
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import TypeVar
 
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
@@ -24,11 +22,13 @@ from ..message.errors import EltbridgeError, InputError
 from .settings import MAX_CERTIFICATE_BYTES
 
 with warnings.catch_warnings(action="ignore"):  # pyHanko imports an algorithm that cryptography has deprecated.
+    from asn1crypto.keys import PrivateKeyInfo
+    from asn1crypto.x509 import Certificate
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
     from pyhanko.sign import fields, signers
+    from pyhanko_certvalidator.registry import SimpleCertificateStore
 
 PASSWORD_VARIABLE = "ELTBRIDGE_CERTIFICATE_PASSWORD"
-T = TypeVar("T")
 _STATION_LIFE = timedelta(days=30 * 365)
 
 
@@ -37,23 +37,30 @@ def fingerprint_of(certificate: bytes) -> str:
     return " ".join(digits[start : start + 8] for start in range(0, len(digits), 8))
 
 
-def on_own_thread(work: Callable[[], T]) -> T:
-    """pyHanko starts an event loop, which it cannot do inside a caller's, such as a notebook's."""
-    with ThreadPoolExecutor(1) as pool:
-        return pool.submit(work).result()
+class _Chain(SimpleCertificateStore):
+    """Certificates to embed, with no index of names: asn1crypto cannot compare Hebrew mixed with digits or Latin."""
+
+    def register(self, cert: Certificate) -> bool:
+        return self.certs.setdefault(cert.issuer_serial, cert) is cert
 
 
 class Signer:
     def __init__(self, bundle: bytes, password: bytes | None) -> None:
-        self._signer = signers.SimpleSigner.load_pkcs12_data(bundle, other_certs=(), passphrase=password)
-        certificate = self._signer.signing_cert
+        key, own, issuers = pkcs12.load_key_and_certificates(bundle, password)
+        if key is None or own is None:
+            raise ValueError("it lacks a key or a certificate")
+        der = serialization.Encoding.DER
+        certificate, *chain = (Certificate.load(each.public_bytes(der)) for each in (own, *issuers))
+        secret = key.private_bytes(der, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+        self._signer = signers.SimpleSigner(certificate, PrivateKeyInfo.load(secret), _Chain.from_certs(chain))
         self.fingerprint = fingerprint_of(certificate.dump())
         self.valid: tuple[datetime, datetime] = certificate.not_valid_before, certificate.not_valid_after
 
     def sign(self, pdf: bytes) -> bytes:
         details = signers.PdfSignatureMetadata("eltbridge", subfilter=fields.SigSeedSubFilter.PADES)
         writer, signed = IncrementalPdfFileWriter(io.BytesIO(pdf)), io.BytesIO()
-        on_own_thread(lambda: signers.sign_pdf(writer, details, self._signer, output=signed))
+        with ThreadPoolExecutor(1) as pool:  # pyHanko starts an event loop, which it cannot do inside a caller's.
+            pool.submit(signers.sign_pdf, writer, details, self._signer, output=signed).result()
         return signed.getvalue()
 
 
@@ -73,8 +80,6 @@ def load_signer(certificate: str = "") -> Signer:
             _make_station_key(path)
     bundle, secret = read_whole(path, MAX_CERTIFICATE_BYTES), os.fsencode(password) if password else None
     try:
-        if None in pkcs12.load_key_and_certificates(bundle, secret)[:2]:
-            raise ValueError("it lacks a key or a certificate")
         signer = Signer(bundle, secret)
     except (ValueError, TypeError) as error:
         raise InputError(f"Cannot sign with {path}: {error}. {advice}.") from error
