@@ -1,5 +1,7 @@
 """The position check with its feeds, and the homer."""
 
+from pathlib import Path
+
 import pytest
 
 from eltbridge import InputError, encode
@@ -7,9 +9,9 @@ from eltbridge.message.encoder import burst_for_id
 from eltbridge.message.position import Position
 from eltbridge_drivers.simulator.beacon import SimulatedBeacon
 from eltbridge_drivers.simulator.link_firmware import LinkFirmware
-from eltbridge_drivers.simulator.peripherals import navigation_input, spectrum_analyser
+from eltbridge_drivers.simulator.peripherals import SpectrumAnalyser, navigation_input, spectrum_analyser
 from eltbridge_protocols.position_feeds import aviation_record
-from support import BY_ADDRESS, BY_MARK, Script, judge, needs_pty, run, served, status
+from support import BY_ADDRESS, BY_MARK, LONG_BURST, ROOT, Heard, Script, judge, needs_pty, run, served, status
 
 HERE = Position(32.0, 34.8)
 METRE = 1 / 111_195
@@ -69,6 +71,40 @@ def test_homer_with_a_tinysa(homer, result):
         check = run(BY_MARK, f"link:{link}", roles={"homer_meter": f"tinysa:{port}"}).check("homer")
     assert check.status == result
     assert "tinySA" in check.detail
+
+
+def measured_with(analyser):
+    with served(LinkFirmware(analyser.beacon).connect, analyser.connect) as (link, port):
+        return run(BY_MARK, f"link:{link}", roles={"homer_meter": f"tinysa:{port}"})
+
+
+@needs_pty
+@pytest.mark.parametrize("ultra", [False, True])
+@pytest.mark.parametrize("left", [{"mode": "output"}, {"unit": "W"}, {"frozen": True}], ids=str)
+def test_a_tinysa_is_set_whatever_it_was_left_in(left, ultra):
+    analyser = SpectrumAnalyser(SimulatedBeacon(hex_id=BY_MARK), ultra, **left)
+    check = measured_with(analyser).check("homer")
+    assert (check.status, analyser.has_transmitted) == ("pass", False)
+    assert "-31.2 dBm" in check.detail
+
+
+@needs_pty
+@pytest.mark.parametrize("command", ["mode", "trace", "rbw", "scan"])
+def test_a_command_that_a_tinysa_refuses_stops_the_job(command):
+    analyser = SpectrumAnalyser(SimulatedBeacon(hex_id=BY_MARK), ultra=True, mode="output", unknown=command)
+    record = measured_with(analyser)
+    assert (record.verdict, analyser.has_transmitted) == ("INCOMPLETE", False)
+    assert f"refused `{command}" in record.headline
+
+
+@pytest.mark.parametrize("ultra", [False, True])
+def test_a_tinysa_trace_with_fewer_settings_still_replays(ultra):
+    lines = (ROOT / "tests/transcripts/tinysa.trace").read_text().splitlines(keepends=True)
+    if ultra:
+        lines = [line.replace("tinySA_v", "tinySA4_v") for line in lines if "mode low" not in line]
+    Path("old.trace").write_text("".join(lines))
+    record = run(BY_ADDRESS, Heard(LONG_BURST), roles={"homer_meter": "replay:old.trace"})
+    assert (record.verdict, status(record, "homer")) == ("PASS", "pass")
 
 
 @pytest.mark.parametrize(("answer", "result"), [(True, "pass"), (False, "fail"), (None, "not_measured")])

@@ -14,6 +14,8 @@ from .serial_port import SERIAL_OPTIONS
 
 HOMER_HZ = 121_500_000
 _SCAN = f"scan {HOMER_HZ - 100_000} {HOMER_HZ + 100_000} 41 3"
+# `scan` checks none of these: it would sweep a generator across 121.5 MHz, or repeat old levels in any unit.
+_SETUP = ("mode low input", "trace dBm", "trace 1 freeze off", "rbw 10")
 _NEAR_HZ = 15_000
 _LEAST_OVER_FLOOR_DB = 20
 
@@ -60,11 +62,14 @@ class TinySa(ConsoleDevice, HomerMeter):
         version = " ".join(self.command("version"))[:80]
         if "tinysa" not in version.lower():
             raise DeviceOpenError(f"{self.spec} is not a tinySA. Check the port.")
-        self.description, self._sweeping = version, True
+        self.description = version
         self.simulated |= "simulated" in version
-        if "tinySA4" not in version:  # The Ultra has one input, and no such mode.
-            self.command("mode low input")
-        self.command("rbw 10")
+        for setting in _SETUP:
+            if self.replay and not self.replay.expects(f"{setting}\r".encode()):
+                continue  # Older traces have fewer settings.
+            if reply := self.command(setting):  # One that is taken gets no reply.
+                raise DeviceOpenError(self._refused(setting, reply[0]))
+        self._sweeping = True  # Not before: `resume` would start a generator's sweep too.
 
     def prepare(self, operator: Operator) -> None:
         self._before, self._peaks = self._sweep(), list[_Peak]()
@@ -94,11 +99,20 @@ class TinySa(ConsoleDevice, HomerMeter):
                 self.port.write(b"resume\r")
         super().close()
 
+    def _refused(self, command: str, reply: str) -> str:
+        return (
+            f"{self.spec} refused `{command}`: {reply[:80]!r}. Check on its screen that its output is off; "
+            "then update its firmware, or use --homer-meter ear."
+        )
+
     def _sweep(self) -> _Peak:
-        points = [point for line in self.command(_SCAN) if (point := sweep_point(line))]
+        lines = self.command(_SCAN)
+        points = [point for line in lines if (point := sweep_point(line))]
+        if lines and not points:
+            raise DeviceError(self._refused(_SCAN, lines[0]))
         near = [(level, frequency) for frequency, level in points if abs(frequency - HOMER_HZ) <= _NEAR_HZ]
         if not near or len(near) == len(points):
-            raise DeviceError(f"{self.spec} gave no sweep. Check that its unit is dBm, and leave its screen alone.")
+            raise DeviceError(f"{self.spec} gave no sweep. Leave its screen alone, and test again.")
         # Against the sweep's own floor, so that a 406 MHz burst that lifts the whole trace is no homer.
         level, frequency = max(near)
         return _Peak(level - statistics.median(level for _, level in points), level, frequency)

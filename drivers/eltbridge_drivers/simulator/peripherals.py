@@ -3,6 +3,7 @@
 import re
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from eltbridge.message.address import mirrored
 from eltbridge.message.position import Position
@@ -46,16 +47,50 @@ class RelayModule:
         return {"ver": ["SIMULATE"], "relay readall": [f"{self.relays:08X}"]}.get(command, [])
 
 
-def spectrum_analyser(beacon: SimulatedBeacon) -> Responder:
-    def answer(command: str) -> list[str]:
+@dataclass
+class SpectrumAnalyser:
+    """A tinySA, in whatever state its last user left it."""
+
+    beacon: SimulatedBeacon
+    ultra: bool = False
+    mode: str = "input"
+    unit: str = "dBm"
+    frozen: bool = False
+    unknown: str = ""  # A command that its firmware lacks.
+    has_transmitted: bool = False
+
+    def connect(self) -> Responder:
+        return _by_line(lambda command: "\r\n".join([command, *self._answer(command), "ch> "]))
+
+    def _answer(self, command: str) -> list[str]:
+        word, _, arguments = command.partition(" ")
+        if word == self.unknown or word not in ("version", "mode", "trace", "rbw", "scan", "resume"):
+            return [f"{word}?"] if word else []
+        if word == "version":
+            return ["tinySA4, simulated", "HW Version:V0.4.5.1"] if self.ultra else ["tinySA, simulated"]
+        self.has_transmitted |= self.mode == "output" and word in ("scan", "resume")
         if scan := re.fullmatch(r"scan (\d{1,10}) (\d{1,10}) (\d{1,3}) 3", command):
             start, stop, points = map(int, scan.groups())
-            keyed = time.monotonic() < beacon.homer_until
             frequencies = [start + (stop - start) * n // max(1, points - 1) for n in range(points)]
-            return [f"{f} {-31.25 if keyed and abs(f - 121.5e6) < 3e3 else -92.5:e} 0.000000000 " for f in frequencies]
-        return ["tinySA, simulated"] if command == "version" else []
+            return [f"{frequency} {self._level(frequency):e} 0.000000000 " for frequency in frequencies]
+        if command in ("mode low input", "mode low output"):
+            self.mode = arguments.removeprefix("low ")
+        elif command in ("trace dBm", "trace W"):
+            self.unit = arguments
+        elif command in ("trace 1 freeze on", "trace 1 freeze off"):
+            self.frozen = command.endswith("on")
+        elif not re.fullmatch(r"resume|rbw (auto|\d{1,3})", command):
+            return [f"usage: {word} ..."]
+        return []
 
-    return _by_line(lambda command: "\r\n".join([command, *answer(command), "ch> "]))
+    def _level(self, frequency: int) -> float:
+        keyed = self.mode == "input" and not self.frozen and time.monotonic() < self.beacon.homer_until
+        dbm = -31.25 if keyed and abs(frequency - 121.5e6) < 3e3 else -92.5
+        return dbm if self.unit == "dBm" else 10 ** (dbm / 10 - 3)
+
+
+def spectrum_analyser(beacon: SimulatedBeacon) -> Responder:
+    return SpectrumAnalyser(beacon).connect()
 
 
 class FictionalBench:
