@@ -39,6 +39,7 @@ VIDEO = "-f lavfi -i testsrc=size=64x48:rate=5 -shortest -c:v mpeg4"
 THROUGH_FFMPEG = {
     **dict.fromkeys(("m4a", "aac", "webm", "mka", "wma", "ac3", "wv", "tta", "ts", "m2ts", "mpg", "nut", "spx"), ""),
     **dict.fromkeys(("mp4", "mov", "mkv", "avi"), VIDEO),
+    "slow.mpg": "-b:a 64k",
     "3gp": "-c:a aac",
     "flv": "-c:a aac",
     "alac.m4a": "-c:a alac",
@@ -175,6 +176,12 @@ def test_a_header_that_stops_early(kind, stated, either_way):
     whole, first = saved(BOTH, kind), saved(BOTH[: stated or 1], kind)
     header = 42 if kind == "flac" else len(whole) - 2 * len(BOTH)
     assert outcome(first[:header] + whole[header:]) == "FAIL"
+
+
+def test_a_caf_whose_length_is_unknown(either_way):
+    caf = saved(BOTH, "caf")
+    at = caf.index(b"data") + 4
+    assert outcome(caf[:at] + b"\xff" * 8 + caf[at + 8 :]) == "FAIL"
 
 
 def test_little_endian_aiff_and_caf_that_stop_early():

@@ -8,6 +8,7 @@ from .frame_layouts import refuse_joined
 from .layout import Content, JoinedError, Layout, NotWholeError
 
 SPARE_SAMPLE_BYTES = 1024  # Too few to hold a burst as bare samples.
+_LONGEST_HEADER = 1 << 20
 _CHUNK_NAME = re.compile(rb"[A-Za-z_(][ -~]{3}")
 
 
@@ -68,7 +69,10 @@ def chunked(content: Content) -> Layout:
             break
         at = body + size + -size % style.alignment
     is_stated = start <= end <= content.size and content.end - content.past_tags(at) <= SPARE_SAMPLE_BYTES
+    header = b""
     if not is_stated:
         refuse_joined(content, start)
         end = content.size
-    return Layout([(start, end)], byte_order=order.upper(), is_stated=is_stated, payload_bytes=end - start)
+        if magic == b"caff" and start <= min(end, _LONGEST_HEADER):  # libsndfile opens none whose length is unknown.
+            header = content.at(0, start - 12) + (end - start + 4).to_bytes(8) + bytes(4)
+    return Layout([(start, end)], header, byte_order=order.upper(), is_stated=is_stated, payload_bytes=end - start)

@@ -63,7 +63,8 @@ class _Excerpt:
 class Decoded:
     def __init__(self, path: Path, layout: Layout) -> None:
         self._path, self._layout, self._bare = path, layout, tuple[object, ...]()
-        self._by_name = bool(layout.byte_order) or not layout.is_walked
+        must_be_plain = bool(layout.byte_order) or not layout.is_walked
+        self._by_name = must_be_plain and not layout.header
         try:
             with self._open() as sound:
                 self.rate, self.channels, frames, subtype = (
@@ -76,7 +77,7 @@ class Decoded:
         except (soundfile.SoundFileError, TypeError) as error:
             raise UnsuitedError(_reason(error)) from error
         self.least_frames = frames if layout.frames is None else layout.frames
-        if self._by_name:
+        if must_be_plain:
             (start, end), frame_bytes = layout.spans[0], _WIDTHS.get(subtype, 0) * self.channels
             if frame_bytes and layout.byte_order and frames < (end - start) // frame_bytes:
                 self._by_name, self._bare = False, (self.rate, self.channels, subtype, layout.byte_order, "RAW")
@@ -102,7 +103,7 @@ class Decoded:
                 yield sound
             return
         with open_binary(self._path) as stream:
-            excerpt = _Excerpt(stream, self._layout.header, self._layout.spans)
+            excerpt = _Excerpt(stream, b"" if self._bare else self._layout.header, self._layout.spans)
             try:
                 with _Forwards(excerpt, "r", *self._bare) as sound:
                     yield sound

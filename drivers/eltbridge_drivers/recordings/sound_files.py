@@ -31,7 +31,19 @@ _NOT_READ = {
     (b"PK\x03\x04", b"\x1f\x8b\x08", b"7z\xbc\xaf", b"Rar!", b"\x28\xb5\x2f\xfd", b"\xfd7zXZ"): "an archive. Unpack it",
     (b"\x89PNG", b"\xff\xd8\xff", b"GIF8"): "a picture. Give the recording itself",
 }
+_PROGRAM_STREAM = b"\0\0\x01\xba"  # It holds runs of frames, which would pass for an MP3 file.
 _IF_RAW = f"If it is raw IQ, add rate= and format={' or '.join(RAW_FORMATS)}."
+
+
+def layout_of(content: Content, kind: str) -> tuple[str, Layout]:
+    """The kind too, since some have no signature."""
+    if kind:
+        return kind, _LAYOUTS.get(kind, container_layouts.unknown)(content)
+    if layout := container_layouts.transport_stream(content):
+        return "MPEG-TS", layout
+    if content.at(content.start, 4) != _PROGRAM_STREAM and (found := frame_layouts.first_frame(content)):
+        return found[0], frame_layouts.mpeg(content, found[1])
+    return "", container_layouts.unknown(content)
 
 
 class SoundFile:
@@ -62,15 +74,8 @@ class SoundFile:
         if head[4:8] == b"ftyp" and head[8:12] in (b"heic", b"heix", b"mif1", b"avif"):
             raise InputError(f"{self._path} is not a sound file but a picture. Give the recording itself.")
         self._kind = "MP4" if head[4:8] in (b"moov", b"mdat", b"wide") else kind_of(head)
-        if self._kind:
-            return _LAYOUTS.get(self._kind, container_layouts.unknown)(content)
-        if layout := container_layouts.transport_stream(content):
-            self._kind = "MPEG-TS"
-            return layout
-        if found := frame_layouts.first_frame(content):
-            self._kind = found[0]
-            return frame_layouts.mpeg(content, found[1])
-        return container_layouts.unknown(content)
+        self._kind, layout = layout_of(content, self._kind)
+        return layout
 
     def _decoder(self, layout: Layout, size: int) -> libsndfile.Decoded | ffmpeg.Decoded:
         why = ""
