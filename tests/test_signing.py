@@ -155,6 +155,7 @@ def test_a_certificate_with_a_name_in_any_script(where, odd, key_kind):
     assert cli(*JOB).exit_code == 0
     (found,) = json_lines(cli("records", "check", "a.pdf", "--json"))
     assert (found["intact"], found["self_made"]) == (True, where == "both"), found["unchecked"]
+    assert authority.public_bytes(serialization.Encoding.DER).hex().upper().encode() in Path("a.pdf").read_bytes()
     assert (odd in found["signer"]) == (where != "issuer")
     assert problems(flipped(Path("a.pdf").read_bytes(), 1000)) == ["The file was changed after signing."]
 

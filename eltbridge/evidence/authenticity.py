@@ -51,7 +51,7 @@ class _ExactName(x509.Name):  # type: ignore[misc]
 
 class _Certificate(x509.Certificate):  # type: ignore[misc]
     @property
-    def issuer(self) -> _ExactName:
+    def issuer(self) -> x509.Name:
         return _ExactName.load(super().issuer.dump())
 
 
