@@ -52,8 +52,8 @@ class Signer:
         der = serialization.Encoding.DER
         certificate, *chain = (Certificate.load(each.public_bytes(der)) for each in (own, *issuers))
         secret = key.private_bytes(der, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
-        self._signer = signers.SimpleSigner(certificate, PrivateKeyInfo.load(secret), _Chain())
-        self._signer.cert_registry.register_multiple(chain)
+        registry = _Chain.from_certs(chain)  # type: ignore[no-untyped-call]
+        self._signer = signers.SimpleSigner(certificate, PrivateKeyInfo.load(secret), registry)
         self.fingerprint = fingerprint_of(certificate.dump())
         self.valid: tuple[datetime, datetime] = certificate.not_valid_before, certificate.not_valid_after
 
