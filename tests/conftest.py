@@ -1,3 +1,6 @@
+import os
+import sys
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -23,3 +26,20 @@ def short_linger(monkeypatch):
 def no_printout(monkeypatch):
     """For tests of what is stored, since a PDF takes most of a run's time."""
     monkeypatch.setattr("eltbridge.evidence.keeper.save", lambda *_: None)
+
+
+@pytest.fixture(params=["here", "wine"])
+def python(request, monkeypatch, tmp_path):
+    """The command that starts Python, for tests that play the technician at its console."""
+    if sys.platform == "win32":
+        pytest.skip("a Windows console is played from the Linux side")
+    monkeypatch.setenv("TERM", "xterm")
+    if request.param == "here":
+        return [sys.executable]
+    if not os.environ.get("ELTBRIDGE_WHEEL_IN_WINE"):
+        pytest.skip("needs the wheel installed under Wine; .ci/windows does that, and runs this")
+    from wine import TOOL
+
+    monkeypatch.setenv("ELTBRIDGE_HOME", f"Z:{tmp_path}/home")
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+    return TOOL

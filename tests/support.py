@@ -3,8 +3,10 @@
 import contextlib
 import json
 import os
+import socket
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pypdf
@@ -19,6 +21,7 @@ from eltbridge.bench.registry import Bench
 from eltbridge.cli import main
 from eltbridge.rules.catalogue import Catalogue
 from eltbridge_drivers.simulator.server import Server
+from eltbridge_drivers.simulator.wire import UnpluggedError
 
 ROOT = Path(__file__).resolve().parent.parent
 ELTBRIDGE = [sys.executable, "-m", "eltbridge"]
@@ -28,7 +31,13 @@ BY_ADDRESS, BY_MARK, BY_OPERATOR = PAMPHLET = ("3586E70A84FFBFF", "B58642B7626B2
 LONG_BURST = "FFFED09AC37385427FDFF9734F3783E0F66C"
 SHORT_BURST = "FFFED05AC3215BB135978EF6CED0"
 
-needs_pty = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
+WINDOWS = sys.platform == "win32"
+COM_BRIDGE = os.environ.get("ELTBRIDGE_COM_BRIDGE")
+needs_pty = pytest.mark.skipif(WINDOWS and not COM_BRIDGE, reason="on Windows, only tests/wine.py gives a COM port")
+
+
+def not_on_windows(reason):
+    return pytest.mark.skipif(WINDOWS, reason=reason)
 
 
 def shared(name):
@@ -117,23 +126,78 @@ def judge(expect, *bursts, end_known=False, **options):
     return run(expect, Heard(*bursts, end_known=end_known), **options)
 
 
+class ComDevice:
+    """The device's end of a COM port under Wine; see wine.py. Reading does not wait."""
+
+    def __init__(self):
+        self._socket = socket.create_connection(("127.0.0.1", int(COM_BRIDGE)))
+        self._replies, self._turn, self._received = self._socket.makefile("r"), threading.Lock(), b""
+        self.port = self._replies.readline().strip()
+
+    def write(self, data):
+        with self._turn:
+            self._socket.sendall(f"{data.hex()}\n".encode())
+            self._received += bytes.fromhex(self._replies.readline())
+
+    def read(self, size):
+        self.write(b"")
+        with self._turn:
+            data, self._received = self._received[:size], self._received[size:]
+        return data or None
+
+    def close(self):
+        with self._turn, contextlib.suppress(OSError), self._socket, self._replies:
+            self._socket.shutdown(socket.SHUT_WR)
+            self._socket.recv(1)  # Returns once the port has gone.
+
+
 @contextlib.contextmanager
-def pseudo_terminal():
-    """The device's end as a file, and the name of the host's end."""
+def pseudo_terminal(blocking=True):
+    """The device's end as a file, and the name of the host's end: under Wine, a COM port."""
+    if WINDOWS:
+        with contextlib.closing(ComDevice()) as device:
+            yield device, device.port
+        return
     import tty
 
     near, far = os.openpty()
     tty.setraw(far)
+    os.set_blocking(near, blocking)
     with os.fdopen(near, "r+b", buffering=0) as device, os.fdopen(far, "rb"):
         yield device, os.ttyname(far)
 
 
 @contextlib.contextmanager
+def answering(respond):
+    """A port whose device calls `respond` often, with what has arrived if anything, and sends what it returns."""
+    stop = threading.Event()
+
+    def serve():
+        while not stop.wait(0.005):
+            with contextlib.suppress(UnpluggedError):
+                device.write(respond(device.read(4096)) or b"")
+
+    with pseudo_terminal(blocking=False) as (device, port):
+        thread = threading.Thread(target=serve)
+        thread.start()
+        try:
+            yield port
+        finally:
+            stop.set()
+            thread.join()
+
+
+@contextlib.contextmanager
 def served(*devices):
-    """Simulated devices, each on a pseudo-terminal. Gives the names of the ports."""
-    server = Server()
-    ports = [server.add_pty(connect) for connect in devices]
-    with server:
+    """Simulated devices, each on a serial port. Gives the names of the ports."""
+    with contextlib.ExitStack() as stack:
+        if WINDOWS:
+            responders = [connect() for connect in devices]
+            ports = [stack.enter_context(answering(lambda data, to=to: data and to(data))) for to in responders]
+        else:
+            server = Server()
+            ports = [server.add_pty(connect) for connect in devices]
+            stack.enter_context(server)
         yield ports
 
 

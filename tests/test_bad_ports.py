@@ -12,10 +12,12 @@ import numpy as np
 import pytest
 import serial
 
+from eltbridge import DeviceError
 from eltbridge.bench.registry import driver_names, load_driver, roles_of
+from eltbridge_drivers.serial_port import SerialPort
 from eltbridge_drivers.simulator.wire import UnpluggedError
 from radio_stand_ins import RTL_HEADER, install_rtl_sdr, install_sound_card, rtl_tcp_server
-from support import BY_ADDRESS, LONG_BURST, ROOT, needs_pty, pseudo_terminal, run
+from support import BY_ADDRESS, LONG_BURST, ROOT, WINDOWS, answering, needs_pty, pseudo_terminal, run
 from usb_backend import Backend
 
 ADVICE = {
@@ -27,6 +29,11 @@ ADVICE = {
     "absent": "There is no",
     "forbidden": "No permission",
 }
+NOT_ON_WINDOWS = {
+    ("serial", "busy"): "Wine lets two programs open one COM port",
+    ("serial", "forbidden"): "Windows has no permission for a port apart from its being in use",
+    **{("program", fault): "rtlsdr is refused on Windows" for fault in ADVICE},
+}
 SHORT_ANSWER = b"\x7e\x01\x81FF FE D0 5A"
 HANG_S = 30
 
@@ -37,15 +44,11 @@ def chatter(fault):
 
 @contextlib.contextmanager
 def bad_serial(fault, monkeypatch):
-    with pseudo_terminal() as (device, port), contextlib.ExitStack() as stack:
-        stop = threading.Event()
-        os.set_blocking(device.fileno(), False)
-
-        def talk():
-            while not stop.wait(0.01):
-                if device.read(4096) or fault == "babbling":
-                    device.write(chatter(fault))
-
+    with contextlib.ExitStack() as stack:
+        if fault in ("silent", "babbling", "short"):
+            port = stack.enter_context(answering(lambda data: (data or fault == "babbling") and chatter(fault)))
+        else:
+            device, port = stack.enter_context(pseudo_terminal())
         if fault == "busy":
             stack.enter_context(serial.Serial(port, exclusive=True))
         elif fault == "forbidden":  # File modes do not stop root, so the refusal is made for it.
@@ -60,11 +63,6 @@ def bad_serial(fault, monkeypatch):
         elif fault == "vanishing":
             real_port_open = serial.Serial.open
             monkeypatch.setattr(serial.Serial, "open", lambda self: (real_port_open(self), device.close()))
-        else:
-            thread = threading.Thread(target=talk)
-            thread.start()
-            stack.callback(thread.join)
-            stack.callback(stop.set)
         yield port + "-absent" if fault == "absent" else port
 
 
@@ -127,6 +125,8 @@ def test_no_driver_escapes_this_suite():
 @pytest.mark.parametrize("name", WIRED)
 def test_ends_in_time_with_advice(name, fault, monkeypatch, tmp_path):
     driver = load_driver(name)
+    if WINDOWS and (reason := NOT_ON_WINDOWS.get((driver.info.connection, fault))):
+        pytest.skip(reason)
     monkeypatch.setattr(driver, "reply_wait_s", 0.05, raising=False)
     monkeypatch.setattr(driver, "stall_s", 3 if name == "rtlsdr" else 0.5, raising=False)
     records = []
@@ -154,3 +154,30 @@ def test_ends_in_time_with_advice(name, fault, monkeypatch, tmp_path):
     assert records[0].verdict == "INCOMPLETE"
     assert ADVICE[fault] in records[0].headline
     assert "Unexpected" not in records[0].headline
+
+
+@needs_pty
+def test_opening_never_resets_an_esp32(monkeypatch):
+    """It resets while RTS is on and DTR off. POSIX opens a port with both on; Windows, with both as they were set."""
+    states = [(True, True)]
+    if WINDOWS:
+        monkeypatch.setattr(serial.Serial, "open", lambda port: states.append((port.dtr, port.rts)))
+    else:
+        monkeypatch.setattr(serial.Serial, "_update_dtr_state", lambda port: states.append((port.dtr, states[-1][1])))
+        monkeypatch.setattr(serial.Serial, "_update_rts_state", lambda port: states.append((states[-1][0], port.rts)))
+    with pseudo_terminal() as (_, port):
+        for dtr in (True, False):
+            SerialPort(port, 9600, dtr=dtr).close()
+            assert states[-1] == (dtr, dtr)
+    assert (False, True) not in states
+
+
+@pytest.mark.parametrize(
+    ("words", "number", "advice"),
+    [("Access is denied.", 5, "is in use"), ("התקן (device, 5) אינו פועל.", 31, r"not working \(Windows error 31")],
+)
+def test_windows_errors_are_told_apart_by_number(words, number, advice, monkeypatch):
+    error = serial.SerialException(f"could not open port 'COM5': PermissionError(13, {words!r}, None, {number})")
+    monkeypatch.setattr(serial.Serial, "open", Mock(side_effect=error))
+    with pytest.raises(DeviceError, match=advice):
+        SerialPort("COM5", 9600)

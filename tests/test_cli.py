@@ -17,7 +17,7 @@ from support import (
     cli,
     flip,
     json_lines,
-    needs_pty,
+    not_on_windows,
     pseudo_terminal,
     started,
 )
@@ -96,18 +96,7 @@ def test_an_idle_pipe_does_not_hang():
         assert process.wait(60) == 3
 
 
-@needs_pty
-@pytest.mark.parametrize(("answer", "verdict"), [(b"y\n", "PASS"), (b"\n", "INCOMPLETE")])
-def test_program_shows_old_and_new_and_asks(answer, verdict):
-    with pseudo_terminal() as (keyboard, name), Path(name).open("rb") as terminal:
-        keyboard.write(answer)
-        command = [*ELTBRIDGE, "program", "--expect", BY_MARK, *SIM, "--json"]
-        result = subprocess.run(command, stdin=terminal, capture_output=True, text=True, timeout=60)
-    assert json.loads(result.stdout)["verdict"] == verdict
-    assert result.stderr.index("USA (366)") < result.stderr.index("4X-NIV") < result.stderr.index("[y/N]")
-
-
-@needs_pty
+@not_on_windows("Windows has no such signals; test_terminal.py presses Ctrl-C at its console")
 @pytest.mark.parametrize("signal_number", [signal.SIGINT, signal.SIGTERM])
 def test_ctrl_c_leaves_a_record(signal_number):
     with pseudo_terminal() as (_, port):
@@ -120,6 +109,21 @@ def test_ctrl_c_leaves_a_record(signal_number):
     record = json.loads(Path("r.json").read_text())
     assert record["stop"]["kind"] == "interrupted"
     assert BY_MARK in record["beacon_state"]
+
+
+def test_text_waiting_on_a_pipe_is_seen_and_left_there():
+    script = """if True:
+        import time, eltbridge
+        from eltbridge.cli.terminal import TerminalOperator
+        operator = TerminalOperator(60)
+        print(operator.answer_waiting(), flush=True)
+        while not operator.answer_waiting():
+            time.sleep(0.01)
+        print(operator.answer_waiting(), operator.ask(eltbridge.Prompt("", "")), operator.answer_waiting())
+    """
+    with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        assert process.stdout.readline().split() == [b"False"]
+        assert process.communicate(b"text\n", timeout=60)[0].split() == [b"True", b"text", b"False"]
 
 
 def test_listen():
@@ -166,7 +170,7 @@ def test_a_file_on_standard_input_predates_the_write():
         assert subprocess.run(command, stdin=old, capture_output=True).returncode == 3
 
 
-@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="this system has no /dev/full")
 @pytest.mark.parametrize(
     ("args", "exit_code"), [(["verify", "--tester", f"hex:{SHORT_BURST}", "--expect"], 0), (["decode"], 3)]
 )

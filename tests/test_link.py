@@ -14,7 +14,20 @@ from eltbridge_drivers.simulator.server import Server
 from eltbridge_drivers.simulator.wire import UnpluggedError
 from eltbridge_protocols.link_frames import Frame, FrameReader
 from eltbridge_protocols.link_messages import Capability, Kind, Refusal
-from support import BY_ADDRESS, BY_MARK, PAMPHLET, ROOT, Script, needs_pty, pdf_text, run, started, status
+from support import (
+    BY_ADDRESS,
+    BY_MARK,
+    PAMPHLET,
+    ROOT,
+    Script,
+    needs_pty,
+    not_on_windows,
+    pdf_text,
+    run,
+    served,
+    started,
+    status,
+)
 from usb_backend import Backend
 
 frames = st.builds(Frame, st.integers(0, 255), st.integers(0, 65535), st.binary(max_size=240), st.just(1))
@@ -99,20 +112,21 @@ def test_each_fault_gives_its_verdict(fault, hex_id):
 
 
 @pytest.mark.parametrize("hex_id", PAMPHLET)
-@pytest.mark.parametrize("wire", [pytest.param("pty", marks=needs_pty), "tcp", "usb"])
+@pytest.mark.parametrize("wire", [pytest.param("serial", marks=needs_pty), "tcp", "usb"])
 def test_pamphlet_examples_pass_over_each_wire(wire, hex_id, monkeypatch):
     firmware, server = LinkFirmware(SimulatedBeacon()), Server()
     backend = Backend(firmware.connect(), kernel_driver=True)
     monkeypatch.setattr("eltbridge_drivers.usb_port.default_backend", lambda: backend)
-    device = "link-usb:1209:0001" if wire == "usb" else f"link:{getattr(server, f'add_{wire}')(firmware.connect)}"
-    with server:
+    device = f"link:{server.add_tcp(firmware.connect)}" if wire == "tcp" else "link-usb:1209:0001"
+    with server, served(*[firmware.connect] * (wire == "serial")) as ports:
+        device = f"link:{ports[0]}" if ports else device
         record = program(hex_id, programmer=device, tester=device, report="out.pdf")
     assert (record.verdict, record.simulated, firmware.beacon.hex_id) == ("PASS", True, hex_id)
     assert "SIMULATION - NOT EVIDENCE" in pdf_text("out.pdf")
     assert (backend.claimed, backend.kernel_driver) == (False, True)
 
 
-@pytest.mark.parametrize("wire", [pytest.param(["--pty"], marks=needs_pty), ["--tcp", "0"]])
+@pytest.mark.parametrize("wire", [pytest.param(["--pty"], marks=not_on_windows("--pty is refused")), ["--tcp", "0"]])
 def test_served_simulator_keeps_its_memory(wire):
     with started("simulate", *wire) as simulator:
         device = simulator.stdout.readline().strip()

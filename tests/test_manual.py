@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -33,10 +34,12 @@ def test_ci_runs_the_readmes_test_command():
 
 @needs_pty
 def test_the_example_driver_installs_as_a_package_of_its_own(tmp_path):
-    for name, content in re.findall(r"`(\S+)`:\n\n```\w+\n(.*?)```", (ROOT / "docs/drivers.md").read_text(), re.S):
-        (tmp_path / name).write_text(content)
-    pip = [sys.executable, "-m", "pip", "install", "-q", "--no-index", "--no-deps", "--no-build-isolation"]
-    subprocess.run([*pip, "--target", "site", "."], check=True)
+    page = (ROOT / "docs/drivers.md").read_text("utf-8")
+    for name, content in re.findall(r"`(\S+)`:\n\n```\w+\n(.*?)```", page, re.S):
+        (tmp_path / name).write_text(content, "utf-8")
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel"], check=True)
+    (wheel,) = tmp_path.glob("dist/*.whl")
+    shutil.unpack_archive(wheel, "site", "zip")
     with pseudo_terminal() as (device, port):
         command = [*ELTBRIDGE, "verify", "--expect", BY_MARK, "--tester", f"toy:{port}", "--json"]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}

@@ -1,34 +1,132 @@
-"""The operator's answers on a real terminal."""
+"""The operator's answers at a real console."""
 
-import os
+import json
 import subprocess
+from pathlib import Path
 
-from support import BY_MARK, LONG_BURST, SHORT_BURST, needs_pty, started
+import pytest
 
-pytestmark = needs_pty
+from support import BY_MARK, LONG_BURST, SHORT_BURST
+from technician import at_console
 
-
-def converse(*args, script):
-    """Types each answer once its prompt has appeared. Returns the exit status."""
-    keyboard, terminal = os.openpty()
-    with started("verify", "--expect", BY_MARK, *args, stdin=terminal, stderr=subprocess.PIPE) as job:
-        for prompt, answer in script:
-            shown = ""
-            while prompt not in shown:
-                shown += (character := job.stderr.read(1))
-                assert character, shown
-            os.write(keyboard, answer.encode())
-        job.communicate(timeout=60)
-    os.close(keyboard)
-    os.close(terminal)
-    return job.returncode
+RIGHT, WRONG = SHORT_BURST, LONG_BURST
+BACK = "\x02"  # Ctrl-B, since Wine's console drops the arrow keys.
+ASKED = "after a paste. >"
 
 
-def test_the_last_line_of_a_paste_counts_without_its_line_end():
-    assert converse("--tester", "hex", script=[("> ", f"{SHORT_BURST}\n{LONG_BURST}")]) == 1
-    assert converse("--tester", "hex", script=[("> ", f"{SHORT_BURST}\n")]) == 0
+@pytest.fixture
+def job(python):
+    def start(command, *args, **streams):
+        return at_console(*python, "-m", "eltbridge", command, "--expect", BY_MARK, *args, **streams)
+
+    return start
 
 
-def test_a_spare_enter_does_not_answer_the_homer_question():
-    script = [("Press Enter", "\n\n"), ("skip] ", ""), ("skip] ", "n\n")]
-    assert converse("--tester", f"hex:{SHORT_BURST}", "--homer-meter", "ear", script=script) == 1
+def test_a_paste_is_taken_whole_with_its_blank_lines_and_its_unended_last_line(job):
+    with job("verify", "--tester", "hex") as technician:
+        technician.sees(ASKED)
+        technician.enters(f"{RIGHT}\n\n\n{WRONG}")
+        assert technician.exit_status() == 1
+
+
+def test_a_slow_paste_keeps_its_tail(job):
+    with job("verify", "--tester", "hex") as technician:
+        technician.sees(ASKED)
+        for piece, pause in ((f"{RIGHT}\r", 0.5), ("\r", 0.5), (f"Notes\r\r{RIGHT}\r", 3), (WRONG[:9], 3)):
+            technician.types(piece)
+            technician.pauses(pause)
+        technician.enters(WRONG[9:])
+        assert technician.exit_status() == 1
+
+
+def test_a_marked_paste_waits_for_enter(job, request):
+    if "wine" in request.node.name:
+        pytest.skip("Wine's console does not pass on the marks of a paste")
+    with job("verify", "--tester", "hex") as technician:
+        technician.sees(ASKED)
+        technician.types(f"\x1b[200~{RIGHT}\r\n")
+        technician.pauses(3)
+        technician.types(f"\r\n{WRONG}\x1b[201~\r")
+        assert technician.exit_status() == 1
+
+
+def test_a_digit_is_mended_in_place_with_the_output_redirected(job):
+    with job("verify", "--tester", "hex", "--json", stdout=subprocess.PIPE) as technician:
+        technician.sees(ASKED)
+        technician.types(f"{RIGHT[:-3]}7{RIGHT[-2:]}{BACK * 2}\x7f{RIGHT[-3]}\r")
+        assert technician.exit_status() == 0
+        assert [burst["hex"] for burst in json.load(technician.process.stdout)["bursts"]] == [RIGHT]
+
+
+@pytest.mark.parametrize(("answer", "exit_status"), [("y\r", 0), ("\r", 3)])
+def test_program_shows_old_and_new_and_asks(job, answer, exit_status):
+    with job("program", "--programmer", "sim", "--tester", "sim") as technician:
+        for words in ("USA (366)", "4X-NIV", "[y/N]"):
+            technician.sees(words)
+        technician.types(answer)
+        assert technician.exit_status() == exit_status
+
+
+def test_spare_enters_and_a_misplaced_paste_answer_nothing(job):
+    with job("program", "--programmer", "guided", "--tester", "hex") as technician:
+        technician.sees("[y/N]")
+        technician.types("y\r\r\r")
+        technician.sees("Press Enter")
+        technician.enters(f"\nReport\n\n{RIGHT}\n")
+        technician.sees("set aside")
+        technician.sees("Press Enter")
+        technician.types("\r\r")
+        technician.sees(ASKED)
+        technician.enters(WRONG)
+        assert technician.exit_status() == 1
+
+
+def test_a_spare_enter_does_not_answer_the_homer_question(job):
+    with job("verify", "--tester", f"hex:{RIGHT}", "--homer-meter", "ear") as technician:
+        for words, keys in (("Press Enter", "\r\r"), ("skip]", "\r"), ("set aside", ""), ("skip]", "n\r")):
+            technician.sees(words)
+            technician.types(keys)
+        assert technician.exit_status() == 1
+
+
+def test_ctrl_c_at_a_prompt_leaves_a_record(job):
+    with job("verify", "--tester", "hex", "--report", "r.pdf") as technician:
+        technician.sees(ASKED)
+        technician.types(f"{RIGHT}\x03")
+        assert technician.exit_status() == 3
+    assert json.loads(Path("r.json").read_text())["stop"]["kind"] == "interrupted"
+
+
+ON_CUE = """
+import pathlib, threading, time
+from eltbridge import Prompt
+from eltbridge.cli.terminal import TerminalOperator
+
+def cue(name):
+    while not pathlib.Path(name).exists():
+        time.sleep(0.01)
+
+operator = TerminalOperator(60)
+threading.Thread(target=lambda: (cue("alarm"), operator.alarm(Prompt("", "DISTRESS"))), daemon=True).start()
+print("started", flush=True)
+cue("ask")
+pathlib.Path("answer").write_text(operator.ask(Prompt("", "Well?")))
+"""
+
+
+def test_an_alarm_shows_during_a_prompt_and_earlier_typing_is_no_answer(python):
+    with at_console(*python, "-c", ON_CUE) as technician:
+        technician.sees("started")
+        technician.types("stale\rhalf")
+        technician.pauses(0.5)
+        Path("ask").touch()
+        technician.sees("set aside")
+        technician.sees(ASKED)
+        technician.types("begun")
+        technician.sees("begun")
+        Path("alarm").touch()
+        technician.sees("DISTRESS")
+        technician.sees("begun")
+        technician.types(", ended\r")
+        assert technician.exit_status() == 0
+    assert Path("answer").read_text() == "begun, ended"

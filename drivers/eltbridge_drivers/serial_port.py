@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import re
 import sys
 from abc import ABC
 
@@ -16,6 +17,7 @@ from .port_device import PortDevice
 WRITE_WAIT_S = 2.0
 SERIAL_OPTIONS = {"baud": "line speed, where it is not the device's usual one"}
 _MOST_PER_READ = 65_536
+_WINDOWS_IN_USE = (5, 32)  # Access denied, and sharing violation.
 
 if sys.platform == "win32":
     _PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
@@ -37,11 +39,16 @@ class SerialPort:
             if not name.lower().startswith("rfc2217:"):  # pyserial's RFC 2217 client refuses a write timeout.
                 self._serial.write_timeout = WRITE_WAIT_S
             self._serial.exclusive = True
-            # Set together before opening: one changing ahead of the other resets an ESP32.
-            self._serial.dtr = self._serial.rts = dtr
+            # DTR off while RTS is on resets an ESP32. Windows sets the two at once as it opens. POSIX opens with both
+            # on, and pyserial would then clear DTR first.
+            self._serial.dtr = self._serial.rts = dtr or sys.platform != "win32"
             self._serial.open()
         except _OPEN_ERRORS as error:
             raise DeviceOpenError(_open_advice(name, error)) from error
+        if self._serial.dtr != dtr:
+            with contextlib.suppress(*_PORT_ERRORS):  # Not every port has these lines.
+                self._serial.rts = False
+                self._serial.dtr = False
 
     def read(self) -> bytes:
         if self._pending_loss:
@@ -74,6 +81,13 @@ def _open_advice(name: str, error: Exception) -> str:
     code, text = getattr(error, "errno", None), str(error)
     if code == errno.ENOENT or "FileNotFoundError" in text:
         return f"There is no port {name}. Plug the device in; `eltbridge devices` lists the ports."
+    # Python makes a PermissionError of many Windows errors; only the number at its end tells them apart.
+    windows_code = int(found[1]) if (found := re.search(r"PermissionError\(.*, (\d+)\)$", text)) else None
+    if windows_code not in (None, *_WINDOWS_IN_USE):
+        return (
+            f"The device on {name} is not working (Windows error {windows_code}). Unplug it and plug it in again; "
+            "if that does not help, check its driver in Device Manager."
+        )
     if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:
         return f"The port {name} is in use. Close the other program that holds it, then try again."
     if code in (errno.EACCES, errno.EPERM):

@@ -10,9 +10,9 @@ from ..files.writing import save_as
 from ..fleet.audit import audit
 from ..fleet.beacon_list import Beacon, read_list
 from ..fleet.due import DEFAULT_WITHIN_DAYS, duties
-from .keyboard import Keyboard
 from .options import overwrite_option, together
 from .output import EXIT_FAIL, json_option, say, show, show_json
+from .terminal import choose
 
 _list_options = together(
     click.option("--dates", type=click.Choice(ORDERS), help="How to read a date such as 01/02/2026."),
@@ -22,12 +22,8 @@ _list_options = together(
 
 
 def _ask_order(question: str) -> Order | None:
-    keyboard = Keyboard()
-    if not keyboard.is_terminal:
-        return None
-    say(f"{question} Does this list put the day or the month first? [d/m] ", nl=False, bold=True)
-    answer = (keyboard.read_line() or "").lower()[:1]
-    return next((order for order in ORDERS if order[0] == answer), None)
+    answers = {word: order for order in ORDERS for word in (order[0], order, order.split("-")[0])}
+    return choose(f"{question} Does this list put the day or the month first? [d/m]", {**answers, "": None})
 
 
 def _read(path: Path, dates: Order | None, encoding: str | None) -> list[Beacon]:

@@ -5,6 +5,8 @@ import json
 import os
 import re
 import sys
+import threading
+from collections.abc import Callable, Iterator
 from typing import Any, TextIO
 
 import click
@@ -13,6 +15,9 @@ EXIT_FAIL, EXIT_REFUSED, EXIT_INCOMPLETE = 1, 2, 3
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Put JSON alone on standard output.")
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_speaking = threading.RLock()
+_notices: list[tuple[tuple[str, ...], dict[str, Any]]] = []
+_holders: list[Callable[[Callable[[], None]], object]] = []
 
 
 def harmless(text: str) -> str:
@@ -25,6 +30,37 @@ def say(text: str, **style: Any) -> None:
         click.secho(harmless(text), err=True, **style)
     except OSError:  # A closed terminal must not stop the Record being saved.
         give_up_on(sys.stderr)
+
+
+def notice(*lines: str, **style: Any) -> None:
+    """Says lines together, from any thread, and above the prompt if one is showing."""
+    with _speaking:
+        _notices.append((lines, style))
+        if _holders:
+            _holders[-1](_say_notices)
+        else:
+            _say_notices()
+
+
+@contextlib.contextmanager
+def holding_notices(make_room: Callable[[Callable[[], None]], object]) -> Iterator[None]:
+    """For a prompt: `make_room` is given the function that says them, to call when it has cleared the line."""
+    with _speaking:
+        _holders.append(make_room)
+    try:
+        yield
+    finally:
+        with _speaking:
+            _holders.pop()
+            _say_notices()
+
+
+def _say_notices() -> None:
+    with _speaking:
+        while _notices:
+            lines, style = _notices.pop(0)
+            for line in lines:
+                say(line, **style)
 
 
 def give_up_on(stream: TextIO) -> None:

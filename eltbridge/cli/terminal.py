@@ -1,69 +1,76 @@
 """The operator at a terminal."""
 
-import math
 import sys
 import time
+from collections.abc import Mapping
+from typing import TypeVar
 
 from ..bench.operator import Operator, Prompt
-from .keyboard import Keyboard
-from .output import say, say_over
+from . import standard_input
+from .output import notice, say, say_over
+
+_Answer = TypeVar("_Answer")
 
 _STEPS = {"write": "Writing the ID...", "readback": "Reading it back..."}
 _ANSWERS = {"y": True, "yes": True, "כן": True, "n": False, "no": False, "לא": False}
 _PROGRESS_AFTER_S = 1.0
-_PASTE_QUIET_S = 0.4
+
+
+def choose(question: str, answers: Mapping[str, _Answer]) -> _Answer | None:
+    """The meaning of the answer typed at the console; None if there is no console, or its input ends."""
+    if not standard_input.is_console():
+        return None
+    from . import console  # prompt_toolkit is slow to load.
+
+    return console.choose(question, answers)
 
 
 class TerminalOperator(Operator):
-    """With no terminal, prompts are printed and not waited on."""
+    """With no terminal, prompts are printed and not waited on. `tell` and `alarm` may be called from any thread."""
 
     def __init__(self, timeout: float, yes: bool = False) -> None:
         self._timeout, self._yes = timeout, yes
-        self._keyboard = Keyboard()
         self._progress_due: float | None = None
-        self.answers_prepared = self._keyboard.is_file
-        self.present = self._keyboard.is_terminal
+        self.answers_prepared = standard_input.is_file()
+        self.present = standard_input.is_console()
 
     def step(self, name: str) -> None:
         if name in _STEPS:
-            say(_STEPS[name])
+            notice(_STEPS[name])
 
     def tell(self, prompt: Prompt) -> None:
-        say(prompt.text)
-        self._show_rows(prompt)
+        notice(prompt.text, *_rows(prompt))
 
     def alarm(self, prompt: Prompt) -> None:
-        for line in ("!" * 78, prompt.text, *(f"{label}: {value}" for label, value in prompt.rows), "!" * 78):
-            say(line, fg="red", bold=True)
+        rows = (f"{label}: {value}" for label, value in prompt.rows)
+        notice("!" * 78, prompt.text, *rows, "!" * 78, fg="red", bold=True)
 
     def wait(self, prompt: Prompt) -> None:
         self.tell(prompt)
-        if self.present:
-            say("Press Enter to go on, or Ctrl-C to stop. ", nl=False, bold=True)
-            if self._keyboard.read_line() is None:
-                raise KeyboardInterrupt
+        if self.present and not choose("Press Enter to go on, or Ctrl-C to stop.", {"": True}):
+            raise KeyboardInterrupt
 
     def confirm_write(self, prompt: Prompt) -> bool:
-        self._show_rows(prompt)
-        if self._yes or not self.present:
-            return self._yes
-        say(f"{prompt.text} [y/N] ", nl=False, bold=True)
-        return _ANSWERS.get((self._keyboard.read_line() or "").lower(), False)
+        notice(*_rows(prompt))
+        return self._yes or bool(choose(f"{prompt.text} [y/N]", {**_ANSWERS, "": False}))
 
     def attest(self, prompt: Prompt) -> bool | None:
-        """Asked until it is answered, so that a spare Enter cannot stand in for a no."""
-        while True:
-            say(f"{prompt.text} [y/n/skip] ", nl=not self.present, bold=True)
-            answer = self._keyboard.read_line() if self.present else None
-            if answer is None or answer.lower() in (*_ANSWERS, "s", "skip"):
-                return _ANSWERS.get((answer or "").lower())
+        """Enter alone is no answer, so that a spare one cannot stand in for a no."""
+        question = f"{prompt.text} [y/n/skip]"
+        if not self.present:
+            notice(question, bold=True)
+        return choose(question, {**_ANSWERS, "s": None, "skip": None})
 
     def ask(self, prompt: Prompt) -> str | None:
         self.tell(prompt)
         if not self.present:
-            return self._keyboard.read_text(self._timeout, self._timeout)
-        say("End with an empty line.\n> " if sys.platform == "win32" else "> ", nl=False, bold=True)
-        return self._keyboard.read_text(math.inf, _PASTE_QUIET_S)
+            return standard_input.read_text(self._timeout)
+        from . import console
+
+        return console.read_text()
+
+    def answer_waiting(self) -> bool:
+        return not self.present and standard_input.text_waiting()
 
     def progress(self, fraction: float) -> None:
         """Nothing for a short job; a bar on a terminal; an occasional line in a log."""
@@ -77,7 +84,7 @@ class TerminalOperator(Operator):
             bar = f"Reading [{'#' * int(30 * fraction):-<30}] {fraction:4.0%}"
             (say_over if terminal else say)(bar)
 
-    def _show_rows(self, prompt: Prompt) -> None:
-        width = max((len(label) for label, _ in prompt.rows), default=0)
-        for label, value in prompt.rows:
-            say(f"  {label + ':':{width + 1}}  {value}")
+
+def _rows(prompt: Prompt) -> list[str]:
+    width = max((len(label) for label, _ in prompt.rows), default=0)
+    return [f"  {label + ':':{width + 1}}  {value}" for label, value in prompt.rows]

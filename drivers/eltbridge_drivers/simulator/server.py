@@ -74,7 +74,8 @@ class Server:
 
     def run(self) -> None:
         with self._resources, self._selector:
-            while not self._stopping.is_set():
+            # With nothing to serve there is nothing to wait for, and Windows refuses to select on no socket.
+            while self._selector.get_map() and not self._stopping.is_set():
                 for key, _ in self._selector.select(_WAKE_S):
                     key.data()
             for client in self._clients:
