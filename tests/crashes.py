@@ -1,9 +1,10 @@
-"""Runs jobs in forked processes under harsh conditions, for test_crashes.py. Prints what each managed to do."""
+"""Runs jobs in processes of their own under harsh conditions, for test_crashes.py. Prints what each managed to do."""
 
+import multiprocessing
 import os
 import random
-import resource
 import signal
+import subprocess
 import sys
 import time
 
@@ -13,16 +14,14 @@ from eltbridge.evidence.store import Query, open_store
 from eltbridge_drivers.simulator.beacon import SimulatedBeacon
 
 CODE = "B58642B7626B2F1"
+CAN_FORK = hasattr(os, "fork")
 
 
 def say(*words):
     os.write(1, (" ".join(map(str, words)) + "\n").encode())
 
 
-def job(number, before=lambda: None):
-    """Returns the child's process id."""
-    if pid := os.fork():
-        return pid
+def work(number, before=lambda: None):
     store = SimulatedBeacon.store
     SimulatedBeacon.store = lambda self, hex_id: (say("written", number), store(self, hex_id))
     try:
@@ -36,26 +35,57 @@ def job(number, before=lambda: None):
         os._exit(0)
 
 
+def jobs(*numbers, before=lambda: None):
+    """Starts them at one moment. Windows cannot fork, so there each waits for a cue once it has warmed up."""
+    if CAN_FORK:
+        children = [multiprocessing.get_context("fork").Process(target=work, args=(n, before)) for n in numbers]
+        for child in children:
+            child.start()
+        return children
+    pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE, "stdout": sys.stdout}
+    children = [subprocess.Popen([sys.executable, __file__, "on_cue", str(n)], **pipes) for n in numbers]
+    for child in children:
+        assert child.stderr.readline().strip() == b"ready"
+    for child in children:
+        child.stdin.close()
+    return children
+
+
+def on_cue():
+    os.write(2, b"ready\n")
+    sys.stdin.read()
+    work(sys.argv[2])
+
+
+def finish(children):
+    for child in children:
+        child.join() if CAN_FORK else child.wait()
+
+
 def killed():
-    chance, start = random.Random(5), time.monotonic()
-    for number in range(5):
-        os.waitpid(job(1000 + number), 0)
-    usual = (time.monotonic() - start) / 5
-    for number in range(200):
-        pid = job(number)
+    chance, children = random.Random(5), jobs(1000)
+    start = time.monotonic()
+    finish(children)
+    usual = time.monotonic() - start
+    for number in range(200 if CAN_FORK else 15):
+        (child,) = jobs(number)
         time.sleep(chance.uniform(0, 1.3 * usual))
-        os.kill(pid, signal.SIGKILL)
-        os.waitpid(pid, 0)
+        child.kill()
+        finish([child])
+    # Wherever chance put the others, one ends between its write and its record.
+    eltbridge.Operator.step = lambda self, name: name == "readback" and os._exit(0)
+    work(2000)
 
 
 def together():
-    for round_ in range(5):
-        for pid in [job(round_ * 4 + n) for n in range(4)]:
-            os.waitpid(pid, 0)
+    for first in range(0, 20 if CAN_FORK else 8, 4):
+        finish(jobs(*range(first, first + 4)))
 
 
 def full():
     """The disk fills at each step in turn."""
+    import resource
+
     signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
 
     def fill():
@@ -64,14 +94,14 @@ def full():
     def fill_at(step):
         eltbridge.Operator.step = lambda self, name: name == step and fill()
 
-    os.waitpid(job(0), 0)
-    os.waitpid(job(1, fill), 0)
+    finish(jobs(0))
+    finish(jobs(1, before=fill))
     for number, step in enumerate(("connect", "read", "write", "readback", "checks"), 2):
-        os.waitpid(job(number, lambda step=step: fill_at(step)), 0)
+        finish(jobs(number, before=lambda step=step: fill_at(step)))
 
 
 def read_only():
-    os.waitpid(job(0), 0)
+    finish(jobs(0))
     for folder, _, files in os.walk(os.environ["ELTBRIDGE_HOME"]):
         for name in ("", *files):
             os.chmod(os.path.join(folder, name), 0o555)  # noqa: PTH101, PTH118
@@ -82,10 +112,10 @@ def read_only():
         with open_store() as store:
             say("read", len(list(store.search(Query()))))
 
-    os.waitpid(job(1, as_a_user), 0)
+    finish(jobs(1, before=as_a_user))
 
 
 if __name__ == "__main__":
     keeper.save = saving.Destination.check = lambda *_: None
-    eltbridge.program(CODE, programmer="sim", tester="sim", records_folder="warm-up")
+    eltbridge.program(CODE, programmer="sim", tester="sim", records_folder=f"warm-up-{os.getpid()}")
     globals()[sys.argv[1]]()

@@ -146,7 +146,7 @@ class ComDevice:
         return data or None
 
     def close(self):
-        with self._turn, contextlib.suppress(OSError), self._socket, self._replies:
+        with self._turn, contextlib.suppress(OSError), self._socket, contextlib.closing(self._replies):
             self._socket.shutdown(socket.SHUT_WR)
             self._socket.recv(1)  # Returns once the port has gone.
 

@@ -84,9 +84,12 @@ def bad_tcp(fault, monkeypatch):
     if fault == "forbidden":
         monkeypatch.setattr("socket.create_connection", Mock(side_effect=PermissionError))
     greeting = {"babbling": chatter(fault), "short": b"RTL0", "vanishing": RTL_HEADER}.get(fault, b"")
+    if fault == "absent":
+        with socket.socket() as bound:  # It holds the port, and does not listen.
+            bound.bind(("127.0.0.1", 0))
+            yield f"127.0.0.1:{bound.getsockname()[1]}"
+        return
     with rtl_tcp_server(greeting, hang_up=fault == "vanishing") as server:
-        if fault == "absent":
-            server.listener.shutdown(socket.SHUT_RDWR)
         yield server.address
 
 

@@ -14,6 +14,7 @@ from support import (
     ELTBRIDGE,
     LONG_BURST,
     SHORT_BURST,
+    WINDOWS,
     cli,
     flip,
     json_lines,
@@ -170,7 +171,7 @@ def test_a_file_on_standard_input_predates_the_write():
         assert subprocess.run(command, stdin=old, capture_output=True).returncode == 3
 
 
-@pytest.mark.skipif(not Path("/dev/full").exists(), reason="this system has no /dev/full")
+@pytest.mark.skipif(WINDOWS or not Path("/dev/full").exists(), reason="this system has no /dev/full")
 @pytest.mark.parametrize(
     ("args", "exit_code"), [(["verify", "--tester", f"hex:{SHORT_BURST}", "--expect"], 0), (["decode"], 3)]
 )

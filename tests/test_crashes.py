@@ -1,21 +1,16 @@
 """No kill, rival run or bad disk loses a finished record, or the ID that a beacon held."""
 
-import os
 import subprocess
 import sys
 import tempfile
 from collections import defaultdict
 from pathlib import Path
 
-import pytest
-
 import eltbridge
 from eltbridge.evidence import chain
 from eltbridge.evidence.store import Query, open_store
 from eltbridge_drivers.simulator.beacon import FACTORY_ID
-from support import BY_MARK, SHORT_BURST, Script
-
-pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+from support import BY_MARK, SHORT_BURST, WINDOWS, Script, not_on_windows
 
 
 def survive(ordeal):
@@ -36,7 +31,7 @@ def survive(ordeal):
     return happened, stored
 
 
-def test_200_runs_killed_at_random_moments():
+def test_runs_killed_at_random_moments():
     happened, stored = survive("killed")
     assert happened["written"].keys() - happened["finished"].keys(), "no kill landed in the middle of a run"
     assert {run["verdict"] for run in stored.values()} == {"PASS", "INCOMPLETE"}
@@ -44,15 +39,21 @@ def test_200_runs_killed_at_random_moments():
 
 def test_runs_at_once():
     happened, stored = survive("together")
-    assert [run["verdict"] for run in stored.values()] == ["PASS"] * 20 == list(happened["finished"].values())
+    assert (
+        [run["verdict"] for run in stored.values()]
+        == ["PASS"] * (8 if WINDOWS else 20)
+        == list(happened["finished"].values())
+    )
 
 
+@not_on_windows("the disk is filled by a limit on file size, which Windows lacks")
 def test_a_full_disk():
     happened, _ = survive("full")
     assert list(happened["refused"]) == list("123456")
     assert list(happened["written"]) == list("056"), "nothing is written unless the old ID is stored"
 
 
+@not_on_windows("Wine does not show Windows' file permissions")
 def test_a_read_only_disk(monkeypatch):
     with tempfile.TemporaryDirectory() as folder:
         monkeypatch.setenv("ELTBRIDGE_HOME", folder)

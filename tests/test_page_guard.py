@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from eltbridge.web.uploads import MAX_UPLOAD_BYTES, Uploads
-from support import BY_MARK, cli, json_lines, started
+from support import BY_MARK, WINDOWS, cli, json_lines, started
 
 JOB = json.dumps({"expect": BY_MARK, "programmer": "sim", "tester": "sim"})
 
@@ -82,7 +82,7 @@ def test_one_job_at_a_time_and_closing_leaves_its_record(server):
     server.process.terminate()
     server.process.wait()
     (record,) = json_lines(cli("records", "show", "last", "--json"))
-    assert record["stop"]["kind"] == "interrupted"
+    assert record["stop"]["kind"] == ("unfinished" if WINDOWS else "interrupted")  # There, terminate() kills.
 
 
 @pytest.mark.parametrize("name", ["../../up.txt", "a,rate=1", "..", "C:\\x", "NUL", ""])

@@ -11,7 +11,7 @@ from technician import at_console
 
 RIGHT, WRONG = SHORT_BURST, LONG_BURST
 BACK = "\x02"  # Ctrl-B, since Wine's console drops the arrow keys.
-ASKED = "after a paste. >"
+ASKED = ">"
 
 
 @pytest.fixture

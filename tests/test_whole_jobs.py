@@ -55,7 +55,7 @@ def test_guided_coding_with_a_pasted_report(passing_job, burst):
         for words, keys in (("[y/N]", "y\r"), ("Press Enter", "\r")):
             technician.sees(words)
             technician.types(keys)
-        technician.sees("after a paste. >")
+        technician.sees(">")
         technician.enters(REPORT.format(burst))
 
 

@@ -17,10 +17,10 @@ from prompt_toolkit.input import Input, create_input
 from prompt_toolkit.input.typeahead import clear_typeahead
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.keys import Keys
-from prompt_toolkit.output import Output, create_output
+from prompt_toolkit.output import Output
 from prompt_toolkit.output.vt100 import Vt100_Output
 
-from .output import harmless, holding_notices, say
+from .output import harmless, holding_notices, notice, say
 from .standard_input import check_size
 
 _Answer = TypeVar("_Answer")
@@ -42,7 +42,8 @@ def choose(question: str, answers: Mapping[str, _Answer]) -> _Answer | None:
 
 
 def read_text() -> str | None:
-    return _Entry(_LONGEST_PAUSE_IN_PASTE_S).read("End with Enter, also after a paste.\n> ") or None
+    notice("End with Enter, also after a paste.")
+    return _Entry(_LONGEST_PAUSE_IN_PASTE_S).read("> ") or None
 
 
 class _Entry:
@@ -61,7 +62,7 @@ class _Entry:
                 if not sys.stderr.isatty():
                     say(question)
                 self._session = PromptSession[str](
-                    [("bold", "\n".join(map(harmless, question.split("\n"))))],
+                    [("bold", harmless(question))],
                     multiline=True,
                     key_bindings=bindings,
                     input=keys,
@@ -140,12 +141,14 @@ def _screen() -> Iterator[Output]:
         import ctypes
         import msvcrt
 
+        from prompt_toolkit.output.win32 import Win32Output
+
         # prompt_toolkit draws on the process's standard output handle. Python's own sys.stdout does not follow it.
         standard_output, set_handle = -11, ctypes.windll.kernel32.SetStdHandle
         with os.fdopen(os.open("CONOUT$", os.O_RDWR), "w", encoding="utf-8") as text:
             set_handle(standard_output, ctypes.c_void_p(msvcrt.get_osfhandle(text.fileno())))
             try:
-                yield create_output(text)
+                yield Win32Output(text)  # Every console obeys these calls; not every one, escape codes.
             finally:
                 set_handle(standard_output, ctypes.c_void_p(msvcrt.get_osfhandle(1)))
     else:
