@@ -55,6 +55,16 @@ def aligned(pairs, _):
     return "\n".join("".join(f"{cell:46}" for cell in row).rstrip() for row in _columns(pairs))
 
 
+def aligned_transposed(pairs, _):
+    labels, values = zip(*pairs, strict=True)
+    rows = [["", *labels], ["Country", "Israel", "Israel"], ["Message", *values]]
+    return "\n".join("".join(f"{cell:46}" for cell in row).rstrip() for row in rows)
+
+
+def bars(pairs, _):
+    return "\n".join(" | ".join(row) for row in zip(*pairs, strict=True))
+
+
 def right_aligned(pairs, _):
     return "\n".join("".join(f"{cell:>46}" for cell in row) for row in _columns(pairs))
 
@@ -89,7 +99,7 @@ def html(pairs, quote):
 
 LAYOUTS = (
     lines, one_line, label_above, label_after, sections, indented, csv_columns, csv_rows, transposed, aligned,
-    right_aligned, markdown, flat_json, nested_json, json_lines, xml, html,
+    aligned_transposed, bars, right_aligned, markdown, flat_json, nested_json, json_lines, xml, html,
 )  # fmt: skip
 
 

@@ -12,6 +12,7 @@ from browser import bench_page, chromium
 from eltbridge.evidence.authenticity import examine
 from eltbridge.radio.modulate import Waveform, modulate
 from radio_stand_ins import as_cu8
+from reports import as_pdf
 from support import (
     BY_ADDRESS,
     BY_MARK,
@@ -22,6 +23,7 @@ from support import (
     cli,
     flip,
     json_lines,
+    live,
     pdf_text,
     started,
 )
@@ -146,6 +148,38 @@ def test_an_export_dropped_at_the_prompt_answers_it(bench):
     expect(bench.page.locator("textarea")).to_have_value(flip(SHORT_BURST, 60))
     bench.drop("export.txt", f"Message = {LONG_BURST}".encode("utf-16"))
     bench.verdict_is("FAIL")
+
+
+def test_a_pdf_with_an_unknown_label_is_asked_about_once(bench):
+    bench.begin(BY_MARK, "guided")
+    bench.press("Write it")
+    bench.press("Done, go on")
+    bench.sees("type or paste", "#question")
+    bench.drop("report.pdf", as_pdf([["Expected", LONG_BURST], ["Trame lue", SHORT_BURST]]))
+    bench.sees("under the label 'Trame lue'", "#question")
+    bench.press("Yes")
+    bench.verdict_is("PASS")
+    bench.tab("Settings")
+    expect(bench.page.get_by_label("Labels of what your tester received")).to_have_value("trame lue")
+    bench.tab("Decoder")
+    bench.drop("report.html", f"<table><tr><td>Trame lue<td>{SHORT_BURST}</table>".encode())
+    bench.sees("4X-NIV", "#decoded")
+
+
+def test_another_beacons_alert_is_not_called_false(bench):
+    bench.enter("Paste the code that the authority assigned", BY_MARK)
+    bench.drop("log.txt", f"Message: {live(LONG_BURST)}".encode())
+    bench.press("Verify the ELT")
+    bench.sees("may be a real distress", "#alarm")
+    expect(bench.page.locator("#alarm")).not_to_contain_text("false alert")
+
+
+def test_a_pdf_printed_by_a_browser_keeps_its_tight_cells_apart(browser, tmp_path):
+    page = browser.new_page()
+    page.set_content(f"<table border=1><tr><td>Expected<td>{LONG_BURST}<tr><td>Received<td>{SHORT_BURST}</table>")
+    page.pdf(path=tmp_path / "tight.pdf")
+    page.close()
+    assert [line["hex"] for line in json_lines(cli("listen", "--tester", "file:tight.pdf", "--json"))] == [SHORT_BURST]
 
 
 def test_the_form_outlives_a_reload_and_a_removed_file_gives_the_devices_back(bench):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import eltbridge
 from eltbridge import InputError
 from eltbridge.evidence.settings import load_settings
 from eltbridge.files.reports import pdf
@@ -48,8 +49,6 @@ def outcome(content, options=""):
 
 
 def heard(content):
-    import eltbridge
-
     read(content)
     with eltbridge.open_device("file:report") as tester:
         return list(tester.bursts(eltbridge.Window(1, eltbridge.Operator())))
@@ -89,6 +88,9 @@ class Attesting(Script):
         "Message: RIGHT⏎Bits corrected: 0",
         "Message: RIGHT Country: Israel",
         "RIGHT :טלקנ",
+        "Received frame = 0xRIGHT",
+        "Frequency: 406.025 (expected 406.025)⏎Full Hex: RIGHT",
+        "| Operator | Dan |⏎| Full Hex | RIGHT |",
         "FF FE D0 5A C3 21 5B B1  C6 77 09 8D B7 90",
         bits(RIGHT),
         "Bits: " + " ".join(bits(RIGHT)[at : at + 8] for at in range(0, 112, 8)),
@@ -114,6 +116,8 @@ def test_received(text):
         "Time,Expected message,Received message⏎10:01,RIGHT,",
         "Expected message:⏎RIGHT⏎Received message:⏎(none)",
         f"Expected⏎Hex ID: {ABC}⏎Full Hex: RIGHT",
+        f"Expected:  ID {ABC}⏎           Message RIGHT",
+        "Item,Expected,Received⏎Hex,RIGHT,⏎Type,Short message,Short message⏎Hex,RIGHT,",
         "Type: expected⏎Full Hex: RIGHT",
         "Full Hex: RIGHT (expected)",
         "Expected,,Received,⏎ID,Message,ID,Message⏎,RIGHT,,",
@@ -142,10 +146,18 @@ def test_nothing_was_received(text):
         ("Message: RIGHT⏎No burst received", "'Message'"),
         ("Item,Wish,Fact⏎Country,Israel,Israel⏎Message,RIGHT,", "'Wish'"),
         ("Expected⏎Full Hex: RIGHT⏎⏎Again⏎Full Hex: RIGHT", "'Again'"),
+        ("Expected: see below⏎⏎RIGHT", "expected value"),
+        ("RIGHT⏎(expected)", "expected value"),
+        ("Expected  Received⏎Message  RIGHT", "expected value"),
+        ("Expected\tReceived⏎Full Hex\tRIGHT\t", "expected value"),
+        (f"Wish: {ABC}⏎RIGHT", "'Wish'"),
+        ("Message,Status⏎RIGHT,Not received", "'Message'"),
+        ('{"message": "RIGHT", "received": false}', "'message'"),
         ("Expected Received⏎RIGHT", "expected value"),
         ("Received  Expected⏎RIGHT", "expected value"),
         ("Expected⏎Received⏎RIGHT", "expected value"),
-        (f"Expected: {ABC}⏎   RIGHT", "expected value"),
+        (f"Expected: {ABC}⏎RIGHT", "expected value"),
+        (f"           Wish{GAP}   Fact⏎Message    RIGHT", "'Wish'"),
         ("Power,Expected,Received⏎37,1,RIGHT,", "expected value"),
         ("RIGHT,Expected,WRONG,Received", "expected value"),
         ("RIGHT⏎WRONG (expected RIGHT)", "expected value"),
@@ -169,6 +181,7 @@ def test_nothing_was_received(text):
         ("<a>" * 5000 + "</a>" * 5000, "nested"),
         ("<table><td>" * 40, "nested"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "entities"),
+        ("⏎" * 200_001, "200,000 lines"),
         ("a," * 600, "500 cells"),
         (b"%PDF-1.4\nrubbish", "damaged"),
     ],

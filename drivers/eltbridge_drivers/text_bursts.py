@@ -12,7 +12,7 @@ from eltbridge.files.reports.documents import entries_of, naming
 from eltbridge.files.reports.entries import Entry
 from eltbridge.files.reports.labels import Labels, Sense, plain_label
 from eltbridge.files.reports.pdf import OWN_OUTPUT
-from eltbridge.files.reports.rule import Ruling, Standing, denies_reception, judge
+from eltbridge.files.reports.rule import Ruling, Standing, denies_reception, judge, with_label_below
 from eltbridge.files.reports.splits import whole_entries
 from eltbridge.files.reports.statements import Statements
 from eltbridge.message.errors import InputError
@@ -93,7 +93,7 @@ def _gather(lines: list[str], labels: Labels) -> tuple[list[_Code], Statements, 
     for entry, following in pairwise(chain(whole_entries(entries), [Entry(0, "", "")])):
         said.note(entry)
         if entry.found:
-            kept.append((entry, entry.found, report_of(entry.found)))
+            kept.append((with_label_below(entry, following), entry.found, report_of(entry.found)))
         denied = denied or denies_reception(entry, following, labels)
         if len(kept) > MAX_CODES:
             raise InputError(f"it holds over {MAX_CODES:,} codes. Give only those of this test.")

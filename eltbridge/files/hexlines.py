@@ -20,6 +20,7 @@ _GLUED = "looks like a code that is run together with other text. Put a space on
 _DISGUISED = "looks like a burst in a notation that is not read. Give it as plain hex."
 SYNC = re.compile("FFFE(?:D0|2F)")
 _HEX = "[0-9A-FOI]"
+_NO_DIGITS = re.compile(r"[^0-9A-FOIa-foi]+")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _ONLY_HEX = re.compile(r"[0-9A-F]+", re.IGNORECASE)
 _NOT_CODES = re.compile(
@@ -119,8 +120,10 @@ def read_list(lines: Iterable[str]) -> Iterator[Found]:
 
 def codes_in(line: str, number: int = 0) -> list[Span]:
     """Each search sees only what those before it have left."""
-    if _FEWEST_DIGITS <= len(line) < _BIT_COUNTS[0] and _ONLY_HEX.fullmatch(line):
+    if len(line) >= _FEWEST_DIGITS and _ONLY_HEX.fullmatch(line) and not _BITS.fullmatch(line):
         return [Span(0, len(line), try_decode(line, number))]
+    if "+" not in line and "//" not in line and len(_NO_DIGITS.sub("", line)) < _FEWEST_DIGITS - 2:
+        return []
     spans: list[Span] = []
     line = _ADDRESS.sub(_blanked_address, line)
     for pattern, read in _SEARCHES if len(line) >= _FEWEST_DIGITS else _SEARCHES[:1]:

@@ -15,7 +15,7 @@ from .layout import entries_of_text
 from .pdf import is_pdf, text_of_pdf
 from .trees import entries_of_tree, tree_of
 
-MAX_REPORT_BYTES = 20_000_000
+MAX_REPORT_BYTES, MAX_LINES = 20_000_000, 200_000
 _LINE_END = re.compile(r"\r\n|[\r\n\f\v\x85\u2028\u2029]")
 
 
@@ -40,7 +40,10 @@ def lines_of(text: str) -> list[str]:
     if len(text) > MAX_REPORT_BYTES:
         raise InputError(f"it has over {MAX_REPORT_BYTES:,} characters. Give only the report of this test.")
     text = text.removeprefix("\ufeff")
-    return _LINE_END.split(text_of_html(text) if is_html(text) else text)
+    lines = _LINE_END.split(text_of_html(text) if is_html(text) else text, MAX_LINES)
+    if len(lines) > MAX_LINES:
+        raise InputError(f"it has {MAX_LINES:,} lines or more. Give only the report of this test.")
+    return lines
 
 
 def entries_of(lines: list[str], labels: Labels, find: Finder) -> tuple[Iterable[Entry], str]:

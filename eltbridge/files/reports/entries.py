@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..dates import MONTH_WORDS
@@ -33,13 +34,15 @@ class Entry(NamedTuple):
     doubt: str = ""
 
     def under(self, labels: Iterable[str] = (), remarks: Iterable[str] = (), context: Iterable[str] = ()) -> "Entry":
+        labels, remarks, context = (tuple(filter(words_of, each)) for each in (labels, remarks, context))
+        if not (labels or remarks or context):
+            return self
         return self._replace(
-            labels=(*self.labels, *filter(words_of, labels)),
-            remarks=(*self.remarks, *filter(words_of, remarks)),
-            context=(*self.context, *filter(words_of, context)),
+            labels=self.labels + labels, remarks=self.remarks + remarks, context=self.context + context
         )
 
 
+@lru_cache(1024)
 def key_and_value(text: str) -> tuple[str, str]:
     keyed = _KEYED.match(text) if ":" in text or "=" in text else None
     return (keyed[1].strip(), keyed[2].strip(" \"'*{[")) if keyed else ("", text.strip())

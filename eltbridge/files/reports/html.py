@@ -7,12 +7,14 @@ from html.parser import HTMLParser
 
 from ...message.errors import InputError
 from ..hexlines import whole_messages_in
+from .tables import MAX_COLUMNS
 
 MAX_TABLE_DEPTH, MAX_SPAN, MAX_CHARACTERS, MAX_SECONDS = 32, 100, 20_000_000, 30
 _IS_HTML = re.compile(r"<(?:!doctype html|html|body|table|div|p|pre|span|h[1-6]|br|dl|ul)(?:\s[^<>]{0,999})?/?>", re.I)
 _BLOCKS = re.compile(r"p|div|br|hr|li|d[td]|h[1-6]|pre|title|caption|section|article|legend|summary|option")
 _UNSEEN = ("script", "style")
 _HEX_END, _HEX_START = re.compile(r"\b[0-9A-F]+\Z", re.I), re.compile(r"[0-9A-F]+\b", re.I)
+_EMBEDDED = re.compile(r";base64,[A-Za-z0-9+/=\r\n]+")
 _PIECE = 65_536
 
 
@@ -37,6 +39,8 @@ class _Table:
             return
         (across, down), self.spans = self.spans, None
         self._fill_hanging()
+        if len(self.cells) > MAX_COLUMNS:
+            raise InputError(f"it has a row of over {MAX_COLUMNS} cells. Give only the report of this test.")
         for each in (text, *[""] * (across - 1)):
             if down > 1:
                 self.hanging[len(self.cells)] = down - 1, each
@@ -125,9 +129,12 @@ def _span(text: str | None) -> int:
 
 def text_of_html(source: str) -> str:
     page, deadline = _Page(), time.monotonic() + MAX_SECONDS
+    source = _EMBEDDED.sub("", source)
     try:
         for start in range(0, len(source), _PIECE):
             page.feed(source[start : start + _PIECE])
+            if len(page.rawdata) > 4 * _PIECE and not page.cdata_elem:
+                break
             if time.monotonic() > deadline:
                 raise InputError(f"it takes over {MAX_SECONDS} s to read. Export the report as text.")
     except (AssertionError, ValueError) as error:
@@ -135,7 +142,7 @@ def text_of_html(source: str) -> str:
             raise
         raise InputError("it is damaged HTML. Save the report again.") from error
     # Not `close`, which takes quadratic time over a tag that never ends, or drops what follows it.
-    if "<" in page.rawdata:
+    if "<" in page.rawdata or len(page.rawdata) > _PIECE:
         raise InputError("it is HTML that stops in the middle of a tag. Save the report again.")
     page.handle_data(page.rawdata)
     while len(page.tables) > 1:

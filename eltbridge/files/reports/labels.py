@@ -45,7 +45,7 @@ _NOTHING = re.compile(
     r"|(no (burst|signal|message|data|beacon)s?|nothing|not)( was)?( received| detected| heard| found)?"
 )
 _WORD = re.compile(r"[^\W\d_]+")
-_NUMBER = re.compile(r"\b(?:0x)?(?=[a-f]{0,9}\d)[\da-f]{3,}\b", re.IGNORECASE)
+_NUMBER = re.compile(r"\b(?:0x|(?:0x)?(?=[a-f]{0,9}\d)[\da-f]{3,})\b", re.IGNORECASE)
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _MANGLED = re.compile(r"hexad\S{1,2}cimal")
 _KEPT = 4096
@@ -83,6 +83,7 @@ def names_a_kind(key: str) -> bool:
     return _KINDS.issuperset(words_of(key))
 
 
+@lru_cache(_KEPT)
 def says_nothing(text: str) -> bool:
     return bool(_NOTHING.fullmatch(plain_label(text)))
 

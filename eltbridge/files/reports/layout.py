@@ -8,7 +8,7 @@ from ..hexlines import tidied
 from ..text import MAX_LINE_CHARACTERS
 from .entries import Entry, Finder, entries_in, key_and_value
 from .labels import HEARD, WARY, Labels, Sense, names_a_kind, says_nothing, words_of
-from .tables import Cell, Header, Row, split_row
+from .tables import ALIGNED, Cell, Header, Row, split_row
 
 _BOX_SIDES = str.maketrans("│║┃¦\0\r", "||||  ")
 _OPENS_A_BLOCK = re.compile(r".*[:={\[]|\[[^\]]+\]|<[^/<>]+>")
@@ -22,11 +22,12 @@ class _Sections:
     def __init__(self, labels: Labels) -> None:
         self._labels = labels
         self.heading = self.above = self.beside = self._wary = self._stacked = ""
-        self._fresh = self._had_code = False
+        self._fresh = self._had_code = self._beside_a_code = False
         self._blocks: list[tuple[int, str]] = []
 
     def blank(self) -> None:
-        self._fresh, self.beside = self._fresh and not self._had_code, ""
+        self._fresh = self._fresh and not self._had_code
+        self.beside = "" if self._beside_a_code else self.beside
 
     def indent(self, depth: int) -> None:
         """A block holds the line after its heading, and all that are indented under it."""
@@ -47,16 +48,18 @@ class _Sections:
         self._blocks = [block for block in self._blocks[-_DEEPEST:] if block[0] < depth]
         if _OPENS_A_BLOCK.fullmatch(text):
             self._blocks.append((depth - text.endswith("]"), text))
-        self.heading = self.above = text
+        self.heading, self.above, self.beside = text, text, ""
 
     def outlast(self, heading: str) -> None:
         """A table has been interrupted, and may go on."""
         self._wary, self._fresh, self._had_code = heading, False, True
 
     def place(self, entry: Entry, in_table: bool) -> Entry:
-        entry = entry._replace(heading=self.heading)
+        entry = entry._replace(heading=self.heading) if self.heading else entry
         if not entry.labels and not in_table:
             entry = entry.under(remarks=[self._stacked or self.above], context=[self.beside])
+            if self._beside_a_code and self._labels.sense(self.beside) is Sense.UNKNOWN:
+                entry = entry.under(remarks=[self.beside])
         if not entry.found:
             return entry
         heard = any(self._labels.sense(label) in HEARD for label in (*entry.labels, *entry.remarks))
@@ -69,7 +72,7 @@ class _Sections:
             entry = entry._replace(doubt=self.heading if self.heading != self._wary else (*entry.labels, self._wary)[0])
         return entry
 
-    def passed(self, entries: list[Entry]) -> None:
+    def passed(self, entries: list[Entry], depth: int, in_table: bool) -> None:
         codes = [entry.found.message for entry in entries if entry.found]
         self._had_code = self._had_code or bool(codes)
         self._fresh = self._fresh and not any(message and message.codes for message in codes)
@@ -77,7 +80,10 @@ class _Sections:
             self.heading = ""  # It was a label, and has had its value.
         self.above = self._stacked = ""
         own = [entry.labels[0] for entry in entries if entry.labels]
-        self.beside = own[-1] if own else self.beside
+        if own:
+            self.beside, self._beside_a_code = own[-1], bool(entries[-1].found)
+        if own and self._labels.sense(own[0]) in WARY and entries[0].labels and not in_table:
+            self._blocks.append((depth, own[0]))
 
 
 def entries_of_text(lines: Iterable[str], labels: Labels, find: Finder) -> Iterator[Entry]:
@@ -89,7 +95,10 @@ def entries_of_text(lines: Iterable[str], labels: Labels, find: Finder) -> Itera
         if not any(map(str.isalnum, line)):
             sections.blank()
             continue
-        row, depth = split_row(line, header.delimiter, find), len(line) - len(line.lstrip(" \t-"))
+        row, depth = (
+            split_row(line, header.rows[-1] if header.rows else None, find),
+            len(line) - len(line.lstrip(" \t-")),
+        )
         sections.indent(depth)
         lone = row.filled[0] if len(row.filled) == 1 else None
         alone = lone and (len(row.cells) == 1 or lone is row.cells[0])
@@ -108,7 +117,7 @@ def entries_of_text(lines: Iterable[str], labels: Labels, find: Finder) -> Itera
             for entry in _entries_of_cell(row, index, table, labels, number, line)
         ]
         yield from (entry for entry in entries if not (is_header and header.known and not entry.labels))
-        sections.passed([] if is_header else entries)
+        sections.passed([] if is_header else entries, depth, header.known)
 
 
 def _as_heading(cell: Cell, labels: Labels) -> str:
@@ -116,7 +125,7 @@ def _as_heading(cell: Cell, labels: Labels) -> str:
     key, value = key_and_value(cell.text)
     if cell.is_label:
         return "" if says_nothing(cell.text) else cell.text
-    sense = labels.sense(value) if key and not cell.spans else None
+    sense = labels.sense(value) if key and not cell.spans and not any(map(str.isdigit, value)) else None
     return value if sense is Sense.EXPECTED or (sense in (*WARY, *HEARD) and names_a_kind(key)) else ""
 
 
@@ -153,7 +162,8 @@ def _is_in_table(entry: Entry, row: Row, index: int, header: Header, heading: st
     headings = header.rows[-1].cells
     if keys and (row.delimiter != header.delimiter or keys[-1].endswith((":", "="))):
         return row.delimiter == header.delimiter and header.known and labels.knows(heading)
-    if not keys or labels.knows(heading) or len(headings) > 2 or names_a_kind(headings[0].text):
+    wide = len(headings) > 2 or header.rows[-1].starts_after(row) or (len(row.cells) > 2 and row.delimiter != ALIGNED)
+    if not keys or labels.knows(heading) or wide or names_a_kind(headings[0].text):
         return True
     return not labels.knows(keys[-1]) and any(map(str.isdigit, keys[-1]))
 

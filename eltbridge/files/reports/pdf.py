@@ -7,9 +7,11 @@ import logging
 import re
 import subprocess
 import sys
+from collections import Counter
 from typing import Any
 
 from ...message.errors import InputError
+from .labels import WARY, Labels, words_of
 
 MAX_PAGES, MAX_PAGE_BYTES, MAX_SECONDS, MAX_MEMORY_BYTES = 100, 4_000_000, 30, 1_000_000_000
 OWN_OUTPUT = "this is eltbridge's own output. Give what the tester showed."
@@ -62,10 +64,15 @@ def _page_text(page: Any, number: int) -> str:
         if len(contents.get_data()) > MAX_PAGE_BYTES:
             raise InputError(f"page {number} of this PDF draws over {MAX_PAGE_BYTES:,} bytes. {_PASTE}")
         text = page.extract_text(extraction_mode="layout", layout_mode_strip_rotated=False)
-        # Layout mode leaves out what is drawn through a form object.
-        placed = "".join(text.split())
-        if any(code not in placed for code in _CODE.findall(page.extract_text())):
-            raise InputError(f"page {number} of this PDF holds a code whose place cannot be told. {_PASTE}")
+        plain, placed = page.extract_text(), "".join(text.lower().split())
+        # Layout mode leaves out what is drawn through a form object, and closes the gap between tight cells.
+        needed = [end for code in _CODE.findall(plain) for end in (code[:15], code[-15:])]
+        needed += [word for word in words_of(plain) if needed and word.isascii() and Labels().sense(word) in WARY]
+        if any(piece.lower() not in placed for piece in needed):
+            raise InputError(f"page {number} of this PDF holds a code or label whose place cannot be told. {_PASTE}")
+        for code, times in Counter(filter(_CODE.fullmatch, plain.split())).items():
+            if plain.count(code) == times:  # Not an ID that is also part of a message.
+                text = re.sub(rf"(?<=\w)(?={code})|(?<={code})(?=\w)", " ", text)
     if not text.strip() and len(page.images):
         raise InputError(f"page {number} of this PDF is a picture with no text, such as a scan. {_PASTE}")
     for note in (each.get_object() for each in page.annotations or ()):

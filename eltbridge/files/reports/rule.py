@@ -4,7 +4,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from .entries import Entry
-from .labels import HEARD, WARY, Labels, Sense, can_vouch_for, says_nothing
+from .labels import HEARD, WARY, Labels, Sense, can_vouch_for, says_nothing, words_of
 
 
 class Standing(Enum):
@@ -23,11 +23,21 @@ class Ruling(NamedTuple):
 def denies_reception(entry: Entry, following: Entry, labels: Labels) -> bool:
     """Whether it is a line such as `Received: none` or `No burst received`, or a label with no value."""
     blank = not any(map(str.isalnum, entry.text)) and not following.found
-    if entry.found or not (blank or says_nothing(entry.text)):
+    if entry.found or not (blank or says_nothing(entry.text) or entry.text.lower() in ("no", "false")):
         return False
     senses = set(map(labels.sense, entry.labels or entry.remarks))
     named = senses & {*HEARD, Sense.NAME} and not senses & {*WARY, Sense.REPAIRED}
-    return bool(named) or (" " in entry.text and entry.text.lower().startswith("no") and not entry.labels)
+    return (
+        bool(named)
+        or (not entry.labels and " " in entry.text and not blank)
+        or ("received" in entry.text.lower() and set(words_of(" ".join(entry.labels[:1]))) <= {"status", "result"})
+    )
+
+
+def with_label_below(entry: Entry, following: Entry) -> Entry:
+    """Words right under a bare value may be its caption."""
+    is_caption = following.line == entry.line + 1 and not (following.found or following.labels or entry.labels)
+    return entry.under(context=[following.text]) if is_caption else entry
 
 
 def judge(entry: Entry, labels: Labels, known_format: bool = False, denied: bool = False) -> Ruling:

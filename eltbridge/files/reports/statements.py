@@ -4,6 +4,7 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from ...message.hextext import quoted
@@ -50,7 +51,7 @@ class Statements:
         self._other_date = ""
 
     def note(self, entry: Entry) -> None:
-        key = " ".join(entry.labels[:1])
+        key = entry.labels[0] if entry.labels else ""
         texts = [("", each) for each in (*entry.labels, *entry.remarks)] if entry.found else [(key, entry.text)]
         for mode in filter(None, (_mode(*each) for each in texts)):
             self._modes[entry.line] = "normal" if self._modes.get(entry.line) == "normal" else mode
@@ -106,6 +107,7 @@ def _shares(said: list[int], lines: Sequence[int]) -> list[list[int]]:
     return [[line] if line in stated else shares[line] for line in lines]
 
 
+@lru_cache(1024)
 def _mode(key: str, value: str) -> Mode | None:
     key, value = ("mode", key) if _YES.fullmatch(value) else (key, value)
     said = set(words_of(value)) - _BESIDE_MODE
@@ -115,6 +117,7 @@ def _mode(key: str, value: str) -> Mode | None:
     return "self_test" if said and said <= _TEST and (said - {"s"}) and (of_mode or said != {"test"}) else None
 
 
+@lru_cache(1024)
 def _says_repaired(key: str, value: str) -> bool:
     said = set(words_of(f"{key} {value}"))
     about_a_message = said & REPAIRED or (said & _REPAIR and said & _ABOUT_BITS)

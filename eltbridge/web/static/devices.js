@@ -11,6 +11,7 @@ const NAMES = {
   audio: "FM receiver into the sound card",
   sarsatjrx: "SarsatJRX receiver",
   rp2040: "RP2040 receiver",
+  mtrx: "MT-RX or 406-SD-1 receiver",
   rtl_tcp: "RTL-SDR over the network",
   link: "Bench Link adapter, serial",
   "link-usb": "Bench Link adapter, USB",

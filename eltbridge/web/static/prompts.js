@@ -74,19 +74,24 @@ export function showAlarm(alarm, acknowledge) {
   if (!alarm) return;
   const source = /This one .*/.exec(alarm.text)?.[0];
   const simulated = source?.includes("simulated");
+  // Another beacon's alert may be a real distress, which must never be reported as false.
+  const advice = alarm.text.replace(/^.*?not a self-test\. /, "").replace(source ?? "", "").trim();
+  const ours = advice.startsWith("It is from the ELT under test");
   const title = say(simulated ? "SIMULATION of a live distress burst" : "LIVE DISTRESS BURST");
   fill(
     dialog,
     withAttributes(h("h2", "⚠", title), { id: "alarm-title", tabindex: -1, autofocus: "" }),
     say(source ?? "This is a real alert, not a self-test.", "p"),
     simulated && say("Call nobody. With a real beacon, you would be told:", "p"),
-    h(
-      "ol",
-      say("Switch the ELT off now.", "li"),
-      say("Call the rescue centre, report a false alert and give this ID:", "li"),
-    ),
+    ours
+      ? h(
+          "ol",
+          say("Switch the ELT off now.", "li"),
+          say("Call the rescue centre, report a false alert and give this ID:", "li"),
+        )
+      : say(advice, "p"),
     h("code", alarm.rows[0][1]),
-    button(simulated ? "Close" : "The ELT is off and I have called", acknowledge),
+    button(simulated ? "Close" : ours ? "The ELT is off and I have called" : "I have dealt with it", acknowledge),
   );
   dialog.showModal();
   dialog.onclose = () => dialog.open || dialog.showModal(); // Escape must not wave it away.
