@@ -36,6 +36,7 @@ with atheris.instrument_imports(include=["eltbridge", "eltbridge_drivers", "eltb
     from eltbridge_protocols import consoles, link_messages, mt_rx, patterns, position_feeds, receivers
     from eltbridge_protocols.lines import LineReader
     from eltbridge_protocols.link_frames import MAX_PAYLOAD, Frame, FrameReader
+    from fuzz_recordings import RECORDING_SEEDS
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 LONG = "FFFED09AC37385427FDFF9734F3783E0F66C"
@@ -138,6 +139,7 @@ def paperwork(data):
 
 
 SEEDS = {
+    **RECORDING_SEEDS,
     hex_text: [LONG, SECOND, "Beacon ID = b5864 2b762 6b2f1\nExpected: 0x3586E70A84FFBFF"],
     reports: [MT_RX, f"{int(LONG, 16):b}\n2 bits corrected", *(layout(PAIRS, '"') for layout in LAYOUTS)],
     pdf_reports: [as_pdf(PAIRS)],
