@@ -84,7 +84,7 @@ def bench_page(browser, **context_options):
     faults = []
     with started("bench", "--no-browser") as server, browser.new_context(**context_options) as context:
         page = context.new_page()
-        page.on("pageerror", faults.append)
+        page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda message: "Content Security" in message.text and faults.append(message.text))
         page.goto(server.stdout.readline().strip())
         expect(page.locator("[name=expect]")).to_be_focused()
