@@ -9,9 +9,9 @@ from datetime import UTC, datetime, timedelta
 import openpyxl
 
 import eltbridge
-from eltbridge.evidence import chain
-from eltbridge.evidence.database import transaction
-from eltbridge.evidence.store import Query, open_store
+from eltbridge.store import chain
+from eltbridge.store.database import transaction
+from eltbridge.store.records import Query, open_store
 from harness import ELTBRIDGE, median_seconds, report, scratch
 
 RECORDS = 100_000

@@ -24,9 +24,9 @@ if TYPE_CHECKING:
     from .bench.record import Record
     from .bench.registry import open_device
     from .bench.spec import DeviceSpec
-    from .evidence.saving import EvidenceError
     from .jobs import program, verify
     from .message.encoder import encode
+    from .papers.saving import EvidenceError
 
 __all__ = [
     "Burst",
@@ -61,7 +61,7 @@ __all__ = [
 # Searched in this order on first use, so that `eltbridge decode` starts quickly.
 _HOMES = (
     "message.encoder", "bench.errors", "bench.operator", "bench.devices", "bench.record", "bench.registry",
-    "evidence.saving", "jobs",
+    "papers.saving", "jobs",
 )  # fmt: skip
 
 

@@ -25,7 +25,7 @@ def short_linger(monkeypatch):
 @pytest.fixture
 def no_printout(monkeypatch):
     """For tests of what is stored, since a PDF takes most of a run's time."""
-    monkeypatch.setattr("eltbridge.evidence.keeper.save", lambda *_: None)
+    monkeypatch.setattr("eltbridge.jobs.keeper.save", lambda *_: None)
 
 
 @pytest.fixture(params=["here", "wine"])

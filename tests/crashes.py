@@ -9,8 +9,9 @@ import sys
 import time
 
 import eltbridge
-from eltbridge.evidence import keeper, saving
-from eltbridge.evidence.store import Query, open_store
+from eltbridge.jobs import keeper
+from eltbridge.papers import saving
+from eltbridge.store.records import Query, open_store
 from eltbridge_drivers.simulator.beacon import SimulatedBeacon
 
 CODE = "B58642B7626B2F1"

@@ -28,11 +28,11 @@ with atheris.instrument_imports(include=["eltbridge", "eltbridge_drivers", "eltb
     from eltbridge.message.mismatch import explain_mismatch
     from eltbridge.rules.catalogue import Catalogue
     from eltbridge.web.views import message_view
-    from eltbridge_drivers.profile_file import load_profile
+    from eltbridge_drivers.programmers.profile_file import load_profile
     from eltbridge_drivers.recordings import metadata
     from eltbridge_drivers.simulator.beacon import SimulatedBeacon
     from eltbridge_drivers.simulator.link_firmware import LinkFirmware
-    from eltbridge_drivers.text_bursts import read_bursts
+    from eltbridge_drivers.testers.text_bursts import read_bursts
     from eltbridge_protocols import consoles, link_messages, mt_rx, patterns, position_feeds, receivers
     from eltbridge_protocols.lines import LineReader
     from eltbridge_protocols.link_frames import MAX_PAYLOAD, Frame, FrameReader

@@ -15,10 +15,10 @@ from click.testing import CliRunner
 
 from eltbridge import Burst, DeviceSpec, DriverInfo, Operator, Tester
 from eltbridge.bench import procedure
-from eltbridge.bench.job import Details, assigned_id
-from eltbridge.bench.observations import Observations
+from eltbridge.bench.job import Details, Job
 from eltbridge.bench.registry import Bench
 from eltbridge.cli import main
+from eltbridge.message.assigned import assigned_id
 from eltbridge.rules.catalogue import Catalogue
 from eltbridge_drivers.simulator.server import Server
 from eltbridge_drivers.simulator.wire import UnpluggedError
@@ -118,8 +118,8 @@ def run(expect, tester, programmer=None, operator=None, timeout=1, authority=Non
     """The procedure alone, without the time that a printout takes."""
     assigned = assigned_id(expect)
     bench = Bench({"programmer": programmer, "tester": tester, **(roles or {})})
-    seen = Observations(assigned, Catalogue().rulebook(authority, assigned.country), Details(**stated), bench)
-    return procedure.run(seen, operator or Operator(), timeout)
+    job = Job(assigned, Catalogue().rulebook(authority, assigned.country), Details(**stated), bench)
+    return procedure.run(job, operator or Operator(), timeout)
 
 
 def judge(expect, *bursts, end_known=False, **options):

@@ -14,7 +14,7 @@ import serial
 
 from eltbridge import DeviceError
 from eltbridge.bench.registry import driver_names, load_driver, roles_of
-from eltbridge_drivers.serial_port import SerialPort
+from eltbridge_drivers.ports.serial_port import SerialPort
 from eltbridge_drivers.simulator.wire import UnpluggedError
 from radio_stand_ins import RTL_HEADER, install_rtl_sdr, install_sound_card, rtl_tcp_server
 from support import BY_ADDRESS, LONG_BURST, ROOT, WINDOWS, answering, needs_pty, pseudo_terminal, run
@@ -75,7 +75,7 @@ def bad_usb(fault, monkeypatch):
 
     refusal = {"busy": errno.EBUSY, "forbidden": errno.EACCES}.get(fault)
     backend = Backend(respond, devices=int(fault != "absent"), open_errno=refusal)
-    monkeypatch.setattr("eltbridge_drivers.usb_port.default_backend", lambda: backend)
+    monkeypatch.setattr("eltbridge_drivers.ports.usb_port.default_backend", lambda: backend)
     yield "1209:0001"
 
 

@@ -6,11 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from eltbridge import DeviceSpec
-from eltbridge_drivers.port import lost
-from eltbridge_drivers.profile import ProfileDevice
-from eltbridge_drivers.sim import MemoryPort, SimulatedLink
+from eltbridge_drivers.ports.port import lost
+from eltbridge_drivers.programmers.profile import ProfileDevice
 from eltbridge_drivers.simulator.beacon import FACTORY_ID, SimulatedBeacon
 from eltbridge_drivers.simulator.peripherals import FictionalBench
+from eltbridge_drivers.simulator.sim import MemoryPort, SimulatedLink
 from support import PAMPHLET, ROOT, Script, run
 
 HANG_S = 60

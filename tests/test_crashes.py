@@ -7,8 +7,8 @@ from collections import defaultdict
 from pathlib import Path
 
 import eltbridge
-from eltbridge.evidence import chain
-from eltbridge.evidence.store import Query, open_store
+from eltbridge.store import chain
+from eltbridge.store.records import Query, open_store
 from eltbridge_drivers.simulator.beacon import FACTORY_ID
 from support import BY_MARK, SHORT_BURST, WINDOWS, Script, not_on_windows
 

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eltbridge import DeviceSpec, InputError, Operator, open_device, program
-from eltbridge_drivers.sim import MemoryPort, SimulatedLink
 from eltbridge_drivers.simulator.beacon import FACTORY_ID, FAULTS, SimulatedBeacon
 from eltbridge_drivers.simulator.link_firmware import LinkFirmware
 from eltbridge_drivers.simulator.server import Server
+from eltbridge_drivers.simulator.sim import MemoryPort, SimulatedLink
 from eltbridge_drivers.simulator.wire import UnpluggedError
 from eltbridge_protocols.link_frames import Frame, FrameReader
 from eltbridge_protocols.link_messages import Capability, Kind, Refusal
@@ -116,7 +116,7 @@ def test_each_fault_gives_its_verdict(fault, hex_id):
 def test_pamphlet_examples_pass_over_each_wire(wire, hex_id, monkeypatch):
     firmware, server = LinkFirmware(SimulatedBeacon()), Server()
     backend = Backend(firmware.connect(), kernel_driver=True)
-    monkeypatch.setattr("eltbridge_drivers.usb_port.default_backend", lambda: backend)
+    monkeypatch.setattr("eltbridge_drivers.ports.usb_port.default_backend", lambda: backend)
     device = f"link:{server.add_tcp(firmware.connect)}" if wire == "tcp" else "link-usb:1209:0001"
     with server, served(*[firmware.connect] * (wire == "serial")) as ports:
         device = f"link:{ports[0]}" if ports else device

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 import eltbridge
 from browser import bench_page, chromium
-from eltbridge.evidence.authenticity import examine
+from eltbridge.papers.authenticity import examine
 from eltbridge.radio.modulate import Waveform, modulate
 from radio_stand_ins import as_cu8
 from reports import as_pdf

@@ -4,9 +4,9 @@ import pypdf
 import pytest
 
 from eltbridge import decode, encode
-from eltbridge.evidence.printout import render
-from eltbridge.evidence.sheet import SMALLEST_POINTS, Box, Sheet
-from eltbridge.evidence.words import HEBREW, check_title
+from eltbridge.papers.printout import render
+from eltbridge.papers.sheet import SMALLEST_POINTS, Box, Sheet
+from eltbridge.papers.words import HEBREW, check_title
 from eltbridge.rules.catalogue import Catalogue
 from eltbridge.rules.evaluate import everywhere
 from support import BY_ADDRESS, BY_MARK, LONG_BURST, SHORT_BURST, flip, judge, live, run

@@ -6,7 +6,7 @@ import eltbridge
 from eltbridge import InputError
 from eltbridge.message.address import mirrored
 from eltbridge.message.encoder import burst_for_id
-from eltbridge_drivers.guided import whole_messages
+from eltbridge_drivers.programmers.guided import whole_messages
 from eltbridge_drivers.simulator.beacon import STRAPPED_FACTORY_ID, SimulatedBeacon
 from eltbridge_drivers.simulator.link_firmware import LinkFirmware
 from eltbridge_drivers.simulator.peripherals import FictionalBench, RelayModule

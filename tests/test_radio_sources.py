@@ -7,7 +7,7 @@ from pathlib import Path
 
 from radio_stand_ins import RTL_HEADER, as_cu8, install_rtl_sdr, install_sound_card, rtl_tcp_server
 from sampled_burst import AUDIO, iq
-from support import BY_ADDRESS, SHORT_BURST, Script, needs_pty, run
+from support import BY_ADDRESS, SHORT_BURST, Script, not_on_windows, run
 
 STICK = as_cu8(iq(1_024_000, 406_031_000 - 406_150_000))
 
@@ -22,7 +22,7 @@ def test_rtl_tcp():
     assert list(struct.iter_unpack(">Bi", server.commands)) == modes + tuning + gain
 
 
-@needs_pty
+@not_on_windows("rtlsdr is refused on Windows")
 def test_rtl_sdr(monkeypatch):
     install_rtl_sdr(monkeypatch, STICK + b"\x80" * 3_000_000)
     assert run(BY_ADDRESS, "rtlsdr,ppm=5", timeout=20).verdict == "PASS"

@@ -1,5 +1,7 @@
 """The receivers and their measurements, on generated signals."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -9,7 +11,7 @@ from eltbridge.radio.audio import AudioReceiver
 from eltbridge.radio.dsp import rotation
 from eltbridge.radio.iq import IqReceiver
 from eltbridge.radio.modulate import Waveform, modulate, noise
-from eltbridge_drivers.radio_bursts import as_burst
+from eltbridge_drivers.testers.radio_bursts import as_burst
 from signals import fm_audio
 from support import BY_ADDRESS, LONG_BURST, SHORT_BURST, flip, judge, live, run, status
 
@@ -210,7 +212,7 @@ def test_limits_follow_the_beacon_and_the_uncertainty():
 @pytest.mark.parametrize(("gap", "result"), [(50, "pass"), (40, "warn"), (100, "not_measured")])
 def test_period_between_live_bursts(gap, result):
     (heard,) = receive(signal(live(LONG_BURST)))
-    assert status(judge(BY_ADDRESS, as_burst(heard), as_burst(heard, since_s=gap)), "rf.period") == result
+    assert status(judge(BY_ADDRESS, as_burst(heard), replace(as_burst(heard), time_s=gap)), "rf.period") == result
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,9 @@ import openpyxl
 import pytest
 
 import eltbridge
-from eltbridge.evidence import chain, database
-from eltbridge.evidence.store import FILE_NAME, Query, open_store
 from eltbridge.files.home import home
+from eltbridge.store import chain, database
+from eltbridge.store.records import FILE_NAME, Query, open_store
 from support import BY_ADDRESS, BY_MARK, LONG_BURST, ROOT, SHORT_BURST, cli, json_lines, pdf_text, status
 
 pytestmark = pytest.mark.usefixtures("no_printout")

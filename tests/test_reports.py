@@ -9,8 +9,8 @@ import pytest
 
 import eltbridge
 from eltbridge import InputError
-from eltbridge.evidence.settings import load_settings
 from eltbridge.files.reports import pdf
+from eltbridge.settings import load_settings
 from eltbridge_protocols.mt_rx import checksum
 from reports import LAYOUTS, as_pdf
 from support import BY_ADDRESS, LONG_BURST, Script, cli, flip, json_lines, run

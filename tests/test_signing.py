@@ -18,9 +18,9 @@ from cryptography.hazmat.primitives.serialization import pkcs12
 from PIL import Image
 
 import eltbridge
-from eltbridge.evidence.authenticity import examine
-from eltbridge.evidence.saving import signed_printout
-from eltbridge.evidence.signing import PASSWORD_VARIABLE, load_signer, station_key_path
+from eltbridge.papers.authenticity import examine
+from eltbridge.papers.saving import signed_printout
+from eltbridge.papers.signing import PASSWORD_VARIABLE, load_signer, station_key_path
 from support import BY_MARK, LONG_BURST, SHORT_BURST, cli, flip, json_lines, judge, pdf_text
 
 JOB = ("verify", "--expect", BY_MARK, "--tester", f"hex:{SHORT_BURST}", "--report", "a.pdf")
@@ -165,7 +165,7 @@ def test_what_could_not_be_checked_is_neither_changed_nor_intact(step, signed, m
     def fail(*_):
         raise ValueError("a library's fault")
 
-    monkeypatch.setattr(f"eltbridge.evidence.authenticity.{step}", fail)
+    monkeypatch.setattr(f"eltbridge.papers.authenticity.{step}", fail)
     result = cli("records", "check", "a.pdf", "--signer", load_signer().fingerprint)
     assert (result.exit_code, "changed" in result.stdout.lower()) == (3, False)
     assert all(words in result.stdout for words in ("COULD NOT BE CHECKED", "a library's fault"))
@@ -178,7 +178,7 @@ def test_a_store_that_could_not_be_checked(signed, monkeypatch):
     def fail(_):
         raise PermissionError(13, "Permission denied")
 
-    monkeypatch.setattr("eltbridge.evidence.chain.faults", fail)
+    monkeypatch.setattr("eltbridge.store.chain.faults", fail)
     result = cli("records", "check")
     assert (result.exit_code, result.stdout.splitlines()[0]) == (3, "COULD NOT BE CHECKED:")
 

@@ -7,7 +7,7 @@ import pytest
 
 import eltbridge
 from eltbridge.bench.registry import driver_names, load_driver
-from eltbridge_drivers.port_device import PortDevice
+from eltbridge_drivers.ports.port_device import PortDevice
 from eltbridge_drivers.simulator.beacon import FAULTS
 from support import BY_ADDRESS, BY_MARK, LONG_BURST, ROOT, Heard, cli, json_lines, run, status
 
@@ -54,7 +54,7 @@ def test_transcript(path, monkeypatch):
         if header["roles"] == ["position_feed"]:
             sent = []
             monkeypatch.setattr(device.replay, "write", sent.append)
-            monkeypatch.setattr("eltbridge_drivers.feeds.datetime", FixedClock)
+            monkeypatch.setattr("eltbridge_drivers.instruments.feeds.datetime", FixedClock)
             device.send_position(32.01, 34.885)
             assert b"".join(sent).decode() == "".join(event.get("data", "") for event in events)
             return

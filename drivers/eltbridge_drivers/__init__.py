@@ -3,6 +3,6 @@
 `SerialDevice` is public, for other people's drivers; the rest is private.
 """
 
-from .serial_port import SerialDevice
+from .ports.serial_port import SerialDevice
 
 __all__ = ["SerialDevice"]

@@ -8,7 +8,7 @@ from .grading import Ending, Graded
 
 Explainer = Callable[[str, str], str]
 
-LIVE_BURST = "LIVE DISTRESS BURST"
+LIVE_BURST = "sync.live"
 _OUR_ALERT = "Switch the ELT off now, then call the rescue centre with its ID and report a false alert."
 _ANY_ALERT = (
     "Its ID is damaged. If the ELT under test is on, switch it off and report a false alert to the rescue centre; "

@@ -1,18 +1,19 @@
 """What is to be done, and what the technician states about it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+import secrets
+from dataclasses import dataclass, field, fields, replace
+from datetime import UTC, datetime
 from typing import Any
 
 from ..files.prose import MAX_TEXT_LENGTH
 from ..message.address import parse_address
-from ..message.decoder import decode
-from ..message.encoder import encode, identity_values, option_name
 from ..message.errors import InputError
 from ..message.fields import plain_text
 from ..message.hextext import differ, quoted
 from ..message.message import Message
 from ..message.position import Position, parse_position
+from ..rules.evaluate import Rulebook
+from .registry import Bench
 
 DEFAULT_TIMEOUT_S = 60.0
 MAX_TIMEOUT_S = 86_400.0
@@ -70,38 +71,28 @@ class Details:
         return replace(self, aircraft=stated or coded)
 
 
+def now() -> datetime:
+    return datetime.now(UTC).astimezone().replace(microsecond=0)
+
+
+@dataclass(frozen=True)
+class Job:
+    """`language` is the one that the technician chose, if any."""
+
+    assigned: Message
+    rules: Rulebook
+    details: Details
+    bench: Bench
+    language: str = ""
+    started_at: datetime = field(default_factory=now)
+    nonce: str = field(default_factory=lambda: secrets.token_hex(3))
+
+    @property
+    def record_id(self) -> str:
+        return f"{self.started_at.astimezone(UTC):%Y%m%d-%H%M%S}-{self.nonce}"
+
+
 def checked_timeout(seconds: float) -> float:
     if not 0 < seconds <= MAX_TIMEOUT_S:
         raise InputError(f"The timeout must be above 0 and at most {MAX_TIMEOUT_S:.0f} seconds.")
     return seconds
-
-
-def assigned_id(expect: str | Message | None, identity: Mapping[str, Any] | None = None) -> Message:
-    """The ID to write or check, from a code, an identity, or both if they agree."""
-    identity = {key: value for key, value in (identity or {}).items() if value is not None}
-    if expect is None:
-        if not identity:
-            raise InputError("Say what the beacon should carry: --expect with the assigned code, or an identity.")
-        return decode(encode(**identity).hex_id)
-    given = decode(expect) if isinstance(expect, str) else expect
-    if given.id_damaged or given.values.get("bch2_ok") is False:
-        raise InputError(f"The message {given.hex} has a BCH error, so it was miscopied. Give the ID alone.")
-    assigned = given if len(given.hex) == len(given.hex_id) and given.generation == 1 else decode(given.hex_id)
-    if assigned.shortened:
-        raise InputError(f"{assigned.hex_id} is only the start of a second-generation ID. Give all 23 digits.")
-    protocol = identity.pop("protocol", assigned.protocol)
-    for key, value in {"protocol": protocol, **identity_values(**identity)}.items():
-        _require_agreement(assigned, key, value)
-    return assigned
-
-
-def _require_agreement(assigned: Message, key: str, value: Any) -> None:
-    held = assigned.values.get(key)
-    if held == value or (isinstance(value, str) and held == plain_text(value)):
-        return
-    hint = " To name the aircraft on the printout, use --aircraft." if key == "registration" and not held else ""
-    found = f"has {held}" if held is not None else "holds no such field"
-    raise InputError(
-        f"{option_name(key)} {value} disagrees with the code {assigned.hex_id}, which {found}: "
-        f"it is {assigned.summary}. Check both against the authority's form.{hint}"
-    )

@@ -35,9 +35,9 @@ class Listener:
     """A burst is fresh if it was sent during this run, and after any write. Make this before the tester opens."""
 
     def __init__(self, seen: Observations, operator: Operator) -> None:
-        self._seen, self._operator, self._tester = seen, operator, seen.bench.tester
+        self._seen, self._operator, self._tester = seen, operator, seen.job.bench.tester
         self._alarm = Alarm(self._tester, operator)
-        self._writes = seen.bench.programmer is not None
+        self._writes = seen.job.bench.programmer is not None
         self._fresh_from_s = None if self._writes else self._tester.now_s()
         self._emptied = self._aside = False
         self._fault: BaseException | None = None

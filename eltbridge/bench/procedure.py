@@ -13,8 +13,9 @@ from .alongside import feeding, metering
 from .devices import Programmer, Window
 from .errors import DeviceError
 from .grading import Graded, grade
+from .job import Job, now
 from .listener import Alarm, Listener
-from .observations import Observations, Write, now
+from .observations import Observations, Station, Write
 from .operator import Operator, Prompt
 from .record import SIMULATION_MARK, Record, Stop
 from .registry import Bench
@@ -22,23 +23,24 @@ from .registry import Bench
 LINGER_S = 3.0
 
 
-def run(seen: Observations, operator: Operator, timeout: float) -> Record:
+def run(job: Job, operator: Operator, timeout: float, station: Station | None = None) -> Record:
     """Do the job. However it ends, the Record says what was seen and what state the beacon is in.
 
     InputError is raised only until the devices are open, when there is nothing yet to record.
     """
-    if seen.bench.programmer:
-        seen.bench.programmer.check_can_write(seen.assigned.hex_id)
-    if seen.bench.position_feed and not seen.details.position:
+    seen = Observations(job, station or Station())
+    if job.bench.programmer:
+        job.bench.programmer.check_can_write(job.assigned.hex_id)
+    if job.bench.position_feed and not job.details.position:
         raise InputError("A position feed needs the position to send. Add --position LAT,LON.")
     opened, listener = False, Listener(seen, operator)
     try:
         operator.step("connect")
-        seen.bench.open()
-        seen.bench.tester.examine(operator)
+        job.bench.open()
+        job.bench.tester.examine(operator)
         opened = True
         seen.journal()
-        if seen.bench.simulated:
+        if job.bench.simulated:
             operator.tell(Prompt("simulated", SIMULATION_MARK))
         seen.stop = _steps(seen, listener, operator, timeout)
         listener.last_look()
@@ -55,15 +57,15 @@ def run(seen: Observations, operator: Operator, timeout: float) -> Record:
     except Exception as error:  # A faulty driver must not cost the record of a write.
         seen.stop = Stop("device", f"Unexpected fault: {error!r}. Run the job again, and report it if it recurs.")
     finally:
-        seen.bench.close()
-        if seen.bench.homer_meter and seen.stop:
+        job.bench.close()
+        if job.bench.homer_meter and seen.stop:
             seen.homer = None, "The run ended before the homer was judged."
     return seen.record()
 
 
 def _steps(seen: Observations, listener: Listener, operator: Operator, timeout: float) -> Stop | None:
     operator.step("rules")
-    if programmer := seen.bench.programmer:
+    if programmer := seen.job.bench.programmer:
         if any(check.status is Status.FAIL for check in seen.rule_checks()):
             return Stop("rules", "The code breaks a rule, so it was not written.")
         if not _write(seen, programmer, listener, operator):
@@ -81,7 +83,7 @@ def _write(seen: Observations, programmer: Programmer, listener: Listener, opera
     if seen.previous_id is None:
         operator.step("cannot_read")
     with listener.aside():
-        agreed = operator.confirm_write(prompts.confirm_write(seen.previous_id, seen.assigned))
+        agreed = operator.confirm_write(prompts.confirm_write(seen.previous_id, seen.job.assigned))
     listener.raise_fault()
     if not agreed:
         listener.take_pending()
@@ -89,8 +91,8 @@ def _write(seen: Observations, programmer: Programmer, listener: Listener, opera
     operator.step("write")
     replace(seen, write=Write.BEGUN).journal()  # If the old ID cannot be stored, the write never begins.
     seen.write = Write.BEGUN
-    with nullcontext() if programmer is cast(object, seen.bench.tester) else listener.aside():
-        programmer.write_id(seen.assigned.hex_id, listener.through_prompts())
+    with nullcontext() if programmer is cast(object, seen.job.bench.tester) else listener.aside():
+        programmer.write_id(seen.job.assigned.hex_id, listener.through_prompts())
     seen.write = Write.DONE
     operator.step("readback")
     seen.readback_id = programmer.read_id()
@@ -99,12 +101,12 @@ def _write(seen: Observations, programmer: Programmer, listener: Listener, opera
 
 
 def _listen(seen: Observations, listener: Listener, operator: Operator, timeout: float) -> None:
-    bench = seen.bench
+    bench = seen.job.bench
     with ExitStack() as alongside:
         with listener.aside():
             _announce_test(bench, seen.authority, operator)
-            if bench.position_feed and seen.details.position:
-                alongside.enter_context(feeding(bench.position_feed, seen.details.position, operator))
+            if bench.position_feed and seen.job.details.position:
+                alongside.enter_context(feeding(bench.position_feed, seen.job.details.position, operator))
             if bench.homer_meter:
                 alongside.enter_context(metering(bench.homer_meter, operator))
         # Each self-test drains the battery, so none is asked for once the answer is known.
@@ -113,7 +115,7 @@ def _listen(seen: Observations, listener: Listener, operator: Operator, timeout:
             return
         for attempt in range(bench.tester.tries if bench.tester.live else 1):
             _one_try(listener, _begin_test(bench, operator, timeout, attempt))
-            if any(_settles(heard, seen.assigned.hex_id) for heard in seen.heard):
+            if any(_settles(heard, seen.job.assigned.hex_id) for heard in seen.heard):
                 break
     if bench.homer_meter:
         seen.homer = bench.homer_meter.finding(listener.through_prompts())

@@ -1,12 +1,13 @@
 """The Record of one run. Every output renders it, and none decides anything."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
+from ..findings import Finding
 from ..message.decoder import decode
 from ..rules.check import Check, Status
 from .checks import LIVE_BURST
@@ -15,11 +16,10 @@ from .job import Details
 
 SCHEMA = 1
 _BURST_KEYS = ("bursts", "early_bursts")
-SIMULATION_MARK = "SIMULATION - NOT EVIDENCE"
-ORIGIN_MARKS = {
-    "typed": "Entered by the operator from another tester; not measured by eltbridge",
-    "replayed": "Replay of a recording; not a live measurement",
-}
+_NO_CODE: dict[str, Any] = {"code": None, "values": {}, "remedy": None}
+_FIRST_RELEASE_ALERT = "LIVE DISTRESS BURST"  # Its Records hold no codes, so this one is restored as they are read.
+SIMULATION_MARK = Finding("mark.simulated")
+ORIGIN_MARKS: dict[str, str] = {"typed": Finding("mark.typed"), "replayed": Finding("mark.replayed")}
 
 
 class Verdict(StrEnum):
@@ -130,7 +130,7 @@ class Record:
 
     @property
     def live_burst(self) -> bool:
-        return any(check.id == "frame_sync" and check.detail.startswith(LIVE_BURST) for check in self.checks)
+        return any(check.code == LIVE_BURST for check in self.checks)
 
     def check(self, check_id: str) -> Check | None:
         return next((check for check in self.checks if check.id == check_id), None)
@@ -152,7 +152,9 @@ class Record:
         }
         for key in _BURST_KEYS:
             body[key] = [decode(burst["hex"]).to_dict() | burst for burst in body[key]]
-        plain: dict[str, Any] = json.loads(json.dumps(head | body))
+        for check in body["checks"]:
+            check |= check["detail"].to_dict() if isinstance(check["detail"], Finding) else _NO_CODE
+        plain: dict[str, Any] = json.loads(json.dumps(head | body | {"findings": dict(_findings_in(body))}))
         return plain
 
     def to_json(self) -> str:
@@ -160,13 +162,14 @@ class Record:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Record":
+        data = _with_findings(data, data.get("findings", {}))
         rebuilt: dict[str, Any] = {
             "started_at": datetime.fromisoformat(data["started_at"]),
             "finished_at": datetime.fromisoformat(data["finished_at"]),
             "details": Details(**data["details"]),
             "devices": tuple(DeviceEntry(**device) for device in data["devices"]),
             **{key: tuple(Burst(**_own(Burst, burst)) for burst in data.get(key, ())) for key in _BURST_KEYS},
-            "checks": tuple(Check(**check | {"status": Status(check["status"])}) for check in data["checks"]),
+            "checks": tuple(map(_check, data["checks"])),
             "notes": tuple(data["notes"]),
             "stop": Stop(**data["stop"]) if data["stop"] else None,
             "shop": Shop(**data.get("shop", {})),
@@ -178,3 +181,30 @@ class Record:
 def _own(kind: Any, data: Mapping[str, Any]) -> dict[str, Any]:
     """The keys that are stored fields; the rest of the JSON is derived from them."""
     return {key: value for key, value in data.items() if key in kind.__dataclass_fields__}
+
+
+def _check(data: Mapping[str, Any]) -> Check:
+    detail = data["detail"]
+    if data.get("code"):
+        detail = Finding.from_dict(data, detail)
+    elif "code" not in data and data["id"] == "frame_sync" and detail.startswith(_FIRST_RELEASE_ALERT):
+        detail = Finding.from_dict({"code": LIVE_BURST, "values": {"advice": []}}, detail)
+    return Check(data["id"], Status(data["status"]), detail, data["condition"])
+
+
+def _findings_in(value: Any, place: str = "") -> Iterator[tuple[str, dict[str, Any]]]:
+    """The code and values of each text, by its JSON pointer. A check's detail has them beside it."""
+    if isinstance(value, Finding):
+        yield place, value.to_dict()
+    elif isinstance(value, dict | list | tuple):
+        for key, each in value.items() if isinstance(value, dict) else enumerate(value):
+            if key not in ("detail", "values", "plots"):
+                yield from _findings_in(each, f"{place}/{key}")
+
+
+def _with_findings(value: Any, findings: Mapping[str, Any], place: str = "") -> Any:
+    if isinstance(value, Mapping):
+        return {key: _with_findings(each, findings, f"{place}/{key}") for key, each in value.items()}
+    if isinstance(value, list):
+        return [_with_findings(each, findings, f"{place}/{number}") for number, each in enumerate(value)]
+    return Finding.from_dict(findings[place], value) if place in findings else value

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import click
 
-from ..evidence.store import open_store
 from ..files.dates import ORDERS, Order, today
 from ..files.writing import save_as
 from ..fleet.audit import audit
 from ..fleet.beacon_list import Beacon, read_list
 from ..fleet.due import DEFAULT_WITHIN_DAYS, duties
+from ..store.records import open_store
 from .options import overwrite_option, together
 from .output import EXIT_FAIL, json_option, say, show, show_json
 from .terminal import choose

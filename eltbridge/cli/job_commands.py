@@ -7,11 +7,12 @@ from typing import Any
 import click
 
 from .. import jobs
-from ..bench.job import DEFAULT_TIMEOUT_S, KINDS, assigned_id
+from ..bench.job import DEFAULT_TIMEOUT_S, KINDS
 from ..bench.record import Record, Verdict
-from ..evidence.saving import EvidenceError
-from ..evidence.settings import load_settings
+from ..message.assigned import assigned_id
 from ..message.errors import InputError
+from ..papers.saving import EvidenceError
+from ..settings import load_settings
 from .options import identity_options, take_identity, together
 from .output import EXIT_FAIL, EXIT_INCOMPLETE, EXIT_REFUSED, give_up_on, json_option, say, show_json
 from .render_record import show_record

@@ -25,7 +25,7 @@ _paper_options = together(
 @_paper_options
 def form(path: Path, output: Path, overwrite: bool, as_json: bool) -> None:
     """Fill in CAAI's application for codes (AWF-1.4.310A) from a job file."""
-    from ..fleet.application import PROPOSAL_MARK, render_application
+    from ..papers.application import PROPOSAL_MARK, render_application
 
     job = load_job(path)
     if not job.aircraft["registration"].startswith("4X-"):
@@ -45,7 +45,7 @@ def form(path: Path, output: Path, overwrite: bool, as_json: bool) -> None:
 @_paper_options
 def registration(path: Path, output: Path, overwrite: bool, as_json: bool) -> None:
     """Make the sheet for 406registration.com and CAAI's copy, and list what is missing. Nothing is sent."""
-    from ..fleet.registration import missing, render_registration
+    from ..papers.registration import missing, render_registration
 
     job = load_job(path)
     save_as(output, ".pdf", render_registration(job), overwrite)

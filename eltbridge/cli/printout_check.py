@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ..evidence.authenticity import examine
 from ..message.hextext import comparable
+from ..papers.authenticity import examine
 from .output import EXIT_FAIL, EXIT_INCOMPLETE, show, show_json
 from .render import show_line
 

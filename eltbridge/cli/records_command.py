@@ -6,14 +6,14 @@ from typing import Any
 import click
 
 from ..bench.record import SIMULATION_MARK, Verdict
-from ..evidence import backup as backups
-from ..evidence import chain
-from ..evidence.database import DamagedStoreError, StoreError
-from ..evidence.export import export as export_records
-from ..evidence.saving import default_name, reprint
-from ..evidence.store import Query, open_store
 from ..files.dates import parse_date
 from ..files.writing import save_as
+from ..papers.saving import default_name, reprint
+from ..store import backup as backups
+from ..store import chain
+from ..store.database import DamagedStoreError, StoreError
+from ..store.export import export as export_records
+from ..store.records import Query, open_store
 from .options import overwrite_option, together
 from .output import EXIT_FAIL, EXIT_INCOMPLETE, json_option, say, show, show_json
 from .render_record import show_record

@@ -5,8 +5,8 @@ import textwrap
 
 from ..bench.history import REGISTER_AGAIN
 from ..bench.record import Record, Verdict
-from ..evidence.words import STATUS_WORDS
 from ..message.decoder import decode
+from ..papers.words import STATUS_WORDS
 from ..rules.check import Status
 from .output import show
 from .render import show_line, with_checksum

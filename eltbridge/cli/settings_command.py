@@ -4,8 +4,8 @@ from dataclasses import asdict
 
 import click
 
-from ..evidence.settings import KEYS, change_settings, load_settings
 from ..files.home import home
+from ..settings import KEYS, change_settings, load_settings
 from .output import json_option, show, show_json
 
 
@@ -15,7 +15,7 @@ def settings(as_json: bool) -> None:
     """Show or change the shop's name, technician, default devices, certificate and tester's labels."""
     if click.get_current_context().invoked_subcommand:
         return
-    from ..evidence.signing import signer_description
+    from ..papers.signing import signer_description
 
     current = load_settings()
     values = {**asdict(current), "data_folder": str(home()), "fingerprint": signer_description(current.certificate)}

@@ -23,7 +23,7 @@ def straps(address: str | None, address_octal: str | None, output: Path | None, 
         raise InputError("Give the aircraft's address with --address or --address-octal.")
     grounded = grounded_lines(int(digits, 16))
     if output:
-        from ..evidence.straps_picture import render_straps
+        from ..papers.straps_picture import render_straps
 
         save_as(output, ".pdf", render_straps(digits), overwrite)
         say(f"Picture saved as {output}")

@@ -8,11 +8,11 @@ from functools import cache, lru_cache
 from itertools import chain, islice
 from pathlib import Path
 
-from ..bench.job import assigned_id
 from ..files.dates import AmbiguousDateError, Order, order_shown_by, parse_date
 from ..files.prose import tidy, yes_or_no
 from ..files.spreadsheets import Row, read_sheets
 from ..message.address import parse_address
+from ..message.assigned import assigned_id
 from ..message.errors import InputError
 from ..message.hextext import quoted
 from ..message.message import Message

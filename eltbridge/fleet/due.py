@@ -6,11 +6,11 @@ from datetime import date, timedelta
 from typing import Any
 
 from ..bench.history import Sighting
-from ..evidence.store import EDITED, Query, Store
 from ..files.dates import months_after
 from ..message.decoder import decode
 from ..message.hextext import differ
 from ..rules.catalogue import Catalogue
+from ..store.records import EDITED, Query, Store
 from .agreement import disagreements
 from .beacon_list import Beacon
 

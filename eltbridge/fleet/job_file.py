@@ -4,15 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Any
 
-from ..bench.job import assigned_id
 from ..files.prose import keyword
 from ..files.tomlfile import Table, read_toml
 from ..message.address import given_address
-from ..message.encoder import option_name
+from ..message.assigned import assigned_id
 from ..message.errors import InputError
-from ..message.hextext import comparable
 from ..message.message import Message
 from .agreement import disagreements
 from .vocabulary import kind_called
@@ -52,36 +49,6 @@ class Job:
     applied_on: date | None
     contacts: tuple[Mapping[str, str], ...]
 
-    def for_run(
-        self, number: int | None, expect: str | Message | None, stated: Mapping[str, Any]
-    ) -> tuple[Message, dict[str, Any]]:
-        """The code and the details for one run. What was also given directly must agree with the file."""
-        given = None if expect is None else assigned_id(expect)
-        elt = self._choose(number, given)
-        code = elt.code or given
-        if code is None:
-            raise InputError(
-                f"{self.path}: ELT {elt.number} has no code. Add the one that the authority assigned, as "
-                'code = "..."; `eltbridge form` makes the application for it.'
-            )
-        if given and given.hex_id != code.hex_id:
-            raise InputError(
-                f"{self.path} gives ELT {elt.number} the code {code.hex_id}, not {given.hex_id}. Check both."
-            )
-        self.require_agreement(elt, code)
-        details = {
-            "aircraft": self.aircraft["registration"], "owner": self.operator["name"], "elt_model": elt.model,
-            "elt_serial": elt.serial_number, "kind": elt.kind, "position_source": elt.position_source,
-            "dongle": elt.dongle, "replaces": elt.replaces, "address": self.address,
-        }  # fmt: skip
-        details = {key: value for key, value in details.items() if value not in (None, "")}
-        for key in details.keys() & stated.keys():
-            if comparable(str(stated[key])) != comparable(str(details[key])):
-                raise InputError(
-                    f"{option_name(key)} disagrees with {self.path}, which has {details[key]}. Check both."
-                )
-        return code, {**stated, **details}
-
     def require_agreement(self, elt: Elt, code: Message) -> None:
         found = disagreements(code, self.aircraft["registration"], self.address, self.operator["designator"])
         found += [
@@ -91,15 +58,6 @@ class Job:
         ]
         if found:
             raise InputError(f"{self.path}, ELT {elt.number}: {found[0]} Check it against the authority's form.")
-
-    def _choose(self, number: int | None, given: Message | None) -> Elt:
-        if number is None:
-            coded = [elt for elt in self.elts if given and elt.code and elt.code.hex_id == given.hex_id]
-            if len(fitting := coded or self.elts) == 1:
-                return fitting[0]
-        elif 1 <= number <= len(self.elts):
-            return self.elts[number - 1]
-        raise InputError(f"{self.path} has {len(self.elts)} ELT(s). Choose one with --elt, counting from 1.")
 
 
 def load_job(path: Path) -> Job:

@@ -12,12 +12,12 @@ from typing import Any
 import pytest
 
 from .. import jobs
-from ..bench.job import assigned_id
 from ..bench.record import Record
 from ..bench.registry import Bench
 from ..bench.trace import Trace
 from ..cli.terminal import TerminalOperator
 from ..files.home import home
+from ..message.assigned import assigned_id
 from ..message.errors import EltbridgeError
 
 

@@ -2,7 +2,7 @@
 
 
 class EltbridgeError(Exception):
-    """Any fault the product can explain. Its text names the cause and the next step."""
+    """Any fault the product can explain. Its argument is a finding, or a plain sentence."""
 
 
 class InputError(EltbridgeError, ValueError):

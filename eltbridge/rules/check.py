@@ -1,8 +1,12 @@
 """The result of one check."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
+
+from ..findings import Finding, code_of
+from ..findings.languages import knows
 
 
 class Status(StrEnum):
@@ -23,6 +27,20 @@ class Check:
     status: Status
     detail: str
     condition: str = ""
+
+    @property
+    def code(self) -> str | None:
+        return code_of(self.detail)
+
+    @property
+    def values(self) -> Mapping[str, Any]:
+        return self.detail.values if isinstance(self.detail, Finding) else {}
+
+    @property
+    def title(self) -> str:
+        """The catalogue's name for it; for a rule that has none there, its id."""
+        key = f"check.{self.id.rpartition('.')[2]}"
+        return Finding(key) if knows(key) else self.id.rpartition(".")[2].replace("_", " ").capitalize()
 
 
 def worst(results: Iterable[Check]) -> Check:

@@ -14,16 +14,16 @@ from ..bench.job import DEFAULT_TIMEOUT_S
 from ..bench.operator import Operator
 from ..bench.record import ORIGIN_MARKS
 from ..bench.registry import Bench
-from ..evidence.saving import default_name, reprint
-from ..evidence.settings import change_settings, load_settings
-from ..evidence.signing import signer_description
-from ..evidence.store import Query, open_store
 from ..files.dates import ORDERS, today
 from ..files.home import home
 from ..fleet.beacon_list import read_list
 from ..fleet.due import DEFAULT_WITHIN_DAYS, duties
 from ..message.decoder import decode
 from ..message.errors import InputError
+from ..papers.saving import default_name, reprint
+from ..papers.signing import signer_description
+from ..settings import change_settings, load_settings
+from ..store.records import Query, open_store
 from .job_form import Form, remember, remembered
 from .job_routes import printout_folder
 from .runner import Runner

@@ -6,9 +6,9 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from ..bench.job import assigned_id
 from ..files.home import home, made_private
 from ..files.writing import write_whole
+from ..message.assigned import assigned_id
 from ..message.errors import InputError
 from ..message.hextext import quoted
 from ..message.message import Message

@@ -9,12 +9,12 @@ from .. import jobs
 from ..bench.job import Details
 from ..bench.operator import Operator
 from ..bench.record import Record
-from ..evidence.pictures import PHOTO_SIDE, load_picture, require_room_for
-from ..evidence.settings import load_settings
 from ..files.home import home, made_private
 from ..files.reports.documents import report_text
 from ..message.errors import InputError
 from ..rules.catalogue import Catalogue
+from ..settings import load_settings
+from ..store.pictures import PHOTO_SIDE, load_picture, require_room_for
 from .job_form import Form, remember
 from .runner import PageOperator, Runner
 from .uploads import Uploads

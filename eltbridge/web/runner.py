@@ -10,8 +10,8 @@ from typing import Any
 
 from ..bench.operator import Operator, Prompt
 from ..bench.record import Record
-from ..evidence.saving import EvidenceError
 from ..message.errors import EltbridgeError, InputError
+from ..papers.saving import EvidenceError
 
 _ANSWER_TYPES = {"wait": (bool,), "confirm": (bool,), "attest": (bool, type(None)), "ask": (str,)}
 # A cancel never comes between a write and its read-back.

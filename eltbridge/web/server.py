@@ -15,8 +15,8 @@ from waitress.server import create_server
 from werkzeug.exceptions import HTTPException
 
 from ..bench.signals import terminate_as_interrupt
-from ..evidence.words import HEBREW
 from ..message.errors import EltbridgeError, InputError
+from ..papers.words import HEBREW
 from .desk_routes import desk_routes
 from .guard import guard
 from .job_form import MAX_FORM_BYTES, remembered

@@ -6,9 +6,9 @@ from typing import Any
 from ..bench.grading import grade
 from ..bench.history import REGISTER_AGAIN
 from ..bench.record import Record
-from ..evidence.words import PLOTS, VERDICT_MEANINGS, check_title
 from ..message.decoder import decode
 from ..message.message import Message, Row
+from ..papers.words import PLOTS, VERDICT_MEANINGS, check_title
 from ..rules.check import Check
 
 View = dict[str, Any]

@@ -6,7 +6,7 @@ from pathlib import Path
 from eltbridge.bench.devices import Burst
 from eltbridge.bench.operator import Operator
 
-from ..radio_bursts import as_burst, make_receiver
+from ..testers.radio_bursts import as_burst, make_receiver
 from .metadata import Tuning
 from .reading import data_file, open_recording
 

@@ -6,7 +6,7 @@ from eltbridge.bench.devices import Burst
 from eltbridge.radio.iq import IqReceiver
 from eltbridge.radio.modulate import Waveform, modulate, noise
 
-from ..radio_bursts import as_burst
+from ..testers.radio_bursts import as_burst
 
 _RATE, _CENTRE_HZ, _CHANNEL_HZ = 96_000, 406_050_000, 406_031_000
 _LEVEL = np.float32(0.25)

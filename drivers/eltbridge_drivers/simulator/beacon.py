@@ -2,7 +2,7 @@
 
 import time
 
-from eltbridge.bench.job import assigned_id
+from eltbridge.message.assigned import assigned_id
 from eltbridge.message.bch import BCH1, BCH2, FRAME_BITS, SECOND_FRAME_BITS
 from eltbridge.message.decoder import ID_BITS, decode
 from eltbridge.message.encoder import burst_for_id, encode

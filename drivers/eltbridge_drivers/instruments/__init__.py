@@ -1,0 +1,1 @@
+"""Position feeds and homer meters."""

@@ -1,0 +1,1 @@
+"""What drivers talk through: serial, USB, consoles, and traces of them."""

@@ -1,0 +1,1 @@
+"""Devices that write an ID. Bench Link and profiles hear bursts too."""

@@ -1,0 +1,144 @@
+"""Programmers and testers that speak Bench Link."""
+
+import contextlib
+import time
+from abc import ABC
+from collections.abc import Iterator
+
+from eltbridge.bench.devices import Burst, DriverInfo, Programmer, Tester, Window
+from eltbridge.bench.errors import DeviceError, DeviceLostError, DeviceOpenError
+from eltbridge.bench.operator import Operator
+from eltbridge_protocols.link_frames import VERSION, Frame
+from eltbridge_protocols.link_messages import (
+    BURSTS_KEPT,
+    ID_BITS,
+    Capability,
+    HeardBurst,
+    Identity,
+    Kind,
+    Status,
+    pack_bits,
+    pack_number,
+    unpack_bits,
+)
+
+from ..ports.port_device import PortDevice
+from ..ports.serial_port import SERIAL_OPTIONS, SerialDevice
+from .link_session import LinkSession
+
+WIRE_SOURCE = "Bench Link, eltbridge's own open protocol"
+STATUS_INTERVAL_S = 0.25
+_MOST_EVENTS_KEPT = 256
+
+
+def _burst(digits: str, time_s: float | None = None) -> Burst:
+    """A second-generation burst's first bit says which spreading code it came with."""
+    if len(digits) != 63:
+        return Burst(digits, end_known=True, time_s=time_s)
+    return Burst(digits, end_known=True, time_s=time_s, mode="self_test" if digits[0] >= "8" else "normal")
+
+
+class LinkDevice(PortDevice, Programmer, Tester, ABC):
+    reply_wait_s = 0.3
+    settle_s = 0  # Bursts are numbered, so none can pass for a later one.
+
+    def open(self) -> None:
+        super().open()
+        self._events: dict[int, str] = {}
+        self._own_test = False
+        self._session = LinkSession(
+            self.port, str(self.spec), self.reply_wait_s, self._keep_event, self.chance.getrandbits(16)
+        )
+        self._identity = identity = self._session.request(Kind.IDENTIFY, b"", Identity.unpack)
+        if not identity.lowest_version <= VERSION <= identity.highest_version:
+            raise DeviceOpenError(f"{self.spec} does not speak Bench Link version {VERSION}. Update eltbridge.")
+        self.description = identity.name or self.description
+        self.simulated = self.simulated or Capability.SIMULATED in identity.capabilities
+        self.can_self_test = Capability.SELF_TEST in identity.capabilities
+        self._next_burst = self._status().burst_count
+
+    def read_id(self) -> str | None:
+        if Capability.READ not in self._identity.capabilities:
+            return None
+        return self._session.request(Kind.READ, b"", lambda payload: unpack_bits(payload, (0, *ID_BITS)))
+
+    def write_id(self, hex_id: str, operator: Operator) -> None:
+        self._require(Capability.WRITE, "write an ID")
+        token = self._new_token()
+        staged = token + pack_bits(hex_id)
+        if not self._session.request(Kind.STAGE, staged, bytes).startswith(staged):
+            raise DeviceError(f"{self.spec} staged another ID than was sent, so it was not committed. Replace it.")
+        self._session.request(Kind.COMMIT, token, bytes)
+
+    def self_test(self) -> None:
+        self._session.request(Kind.SELF_TEST, self._new_token(), bytes)
+        self._own_test = True
+
+    def overhear(self) -> list[Burst]:
+        self._session.poll()
+        heard = []
+        while self._next_burst in self._events:
+            heard.append(_burst(self._take_next()))
+        return heard
+
+    def take_pending(self) -> list[Burst]:
+        if self.replay and not self.replay.expects(self._session.next_request(Kind.STATUS)):
+            return []
+        count = self._status().burst_count
+        self._next_burst = max(self._next_burst, count - BURSTS_KEPT)
+        return [_burst(self._take_next()) for _ in range(self._next_burst, count)]
+
+    def bursts(self, window: Window) -> Iterator[Burst]:
+        """Events only hurry things along. The count in STATUS is what makes sure that no burst is missed."""
+        self._require(Capability.BURSTS, "hear bursts")
+        own_test, self._own_test = self._own_test, False
+        while True:
+            last_look = not window.is_open()
+            status = self._status()
+            while self._next_burst < status.burst_count:
+                yield _burst(self._take_next(), window.elapsed())
+            if last_look or (own_test and not status.testing):
+                return
+            next_look = time.monotonic() + STATUS_INTERVAL_S
+            while self._next_burst not in self._events and time.monotonic() < next_look and window.is_open():
+                self._session.poll()
+
+    def _take_next(self) -> str:
+        number = self._next_burst
+        digits = self._events.pop(number, None)
+        if digits is None:
+            fetched = self._session.request(Kind.FETCH, pack_number(number), HeardBurst.unpack)
+            if fetched.number != number:
+                raise DeviceError(f"{self.spec} sent burst {fetched.number} for {number}. Update its firmware.")
+            digits = fetched.hex
+        self._next_burst += 1
+        return digits
+
+    def _keep_event(self, frame: Frame) -> None:
+        with contextlib.suppress(ValueError):  # FETCH will ask again, and report what is wrong.
+            burst = HeardBurst.unpack(frame.payload)
+            if len(self._events) < _MOST_EVENTS_KEPT:
+                self._events[burst.number] = burst.hex
+
+    def _status(self) -> Status:
+        status = self._session.request(Kind.STATUS, b"", Status.unpack)
+        if status.boot_id != self._identity.boot_id:
+            raise DeviceLostError(f"{self.spec} restarted during the run. Check its power, then try again.")
+        return status
+
+    def _require(self, capability: Capability, what: str) -> None:
+        if capability not in self._identity.capabilities:
+            raise DeviceError(f"{self.spec} ({self.description}) cannot {what}. Use another device for that.")
+
+    def _new_token(self) -> bytes:
+        return pack_number(self.chance.randint(1, 0xFFFFFFFF))
+
+
+class SerialLink(SerialDevice, LinkDevice):
+    info = DriverInfo(
+        summary="Bench Link over a serial port or TCP",
+        wire_source=WIRE_SOURCE,
+        example="link:COM3",
+        connection="serial",
+        options=SERIAL_OPTIONS,
+    )

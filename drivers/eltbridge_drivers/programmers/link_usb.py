@@ -1,0 +1,35 @@
+"""Bench Link over USB bulk endpoints."""
+
+import re
+
+from eltbridge.bench.devices import DriverInfo
+from eltbridge.bench.spec import DeviceSpec
+from eltbridge.message.errors import InputError
+
+from ..ports.port import Port
+from ..ports.usb_port import UsbPort
+from .link import WIRE_SOURCE, LinkDevice
+
+# pid.codes' id for private testing. It is not unique, so never put it on a device that leaves your shop.
+TEST_USB_ID = (0x1209, 0x0001)
+
+
+class UsbLink(LinkDevice):
+    info = DriverInfo(
+        summary="Bench Link over USB bulk endpoints",
+        wire_source=WIRE_SOURCE,
+        example="link-usb:1209:0001",
+        connection="usb",
+        options={"serial": "the USB serial number, where several devices share an id"},
+        usb_ids=(TEST_USB_ID,),
+    )
+
+    def __init__(self, spec: DeviceSpec) -> None:
+        super().__init__(spec)
+        match = re.fullmatch(r"([0-9A-F]{4}):([0-9A-F]{4})", spec.need_target("a USB id", "1209:0001").upper())
+        if not match:
+            raise InputError(f"{spec.target!r} is not a USB id. Write VENDOR:PRODUCT in hex, as in 1209:0001.")
+        self._vendor, self._product = int(match[1], 16), int(match[2], 16)
+
+    def connect(self) -> Port:
+        return UsbPort(self._vendor, self._product, self.spec.options.get("serial"))

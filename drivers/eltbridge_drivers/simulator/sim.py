@@ -1,0 +1,90 @@
+"""The simulator in this process, behind the real Bench Link driver."""
+
+import time
+from collections.abc import Iterator
+from datetime import UTC, datetime
+
+from eltbridge.bench.devices import Burst, DriverInfo, PositionFeed, Window
+from eltbridge.bench.spec import DeviceSpec
+from eltbridge.message.errors import InputError
+from eltbridge_protocols.position_feeds import nmea_sentences
+
+from ..ports.port import Port, lost
+from ..programmers.link import WIRE_SOURCE, LinkDevice
+from .beacon import FAULTS, SimulatedBeacon
+from .link_firmware import LinkFirmware
+from .peripherals import navigation_input
+from .wire import Responder, UnpluggedError
+
+_IDLE_S = 0.002
+_NO_WAVEFORM = "The receiver does not hear second-generation beacons. Leave rf=on out."
+
+
+class MemoryPort:
+    """A port with a simulated device at its other end."""
+
+    def __init__(self, respond: Responder) -> None:
+        self._respond = respond
+        self._arrived = b""
+
+    def read(self) -> bytes:
+        data, self._arrived = self._arrived, b""
+        if not data:
+            time.sleep(_IDLE_S)
+        return data
+
+    def write(self, data: bytes) -> None:
+        try:
+            self._arrived += self._respond(data)
+        except UnpluggedError as error:
+            raise lost("the simulator", "unplugged") from error
+
+    def close(self) -> None:
+        self._arrived = b""
+
+
+class SimulatedLink(LinkDevice, PositionFeed):
+    info = DriverInfo(
+        summary="Simulated ELT, programmer and tester",
+        wire_source=WIRE_SOURCE,
+        example="sim",
+        options={
+            "fault": f"one of {', '.join(FAULTS)}",
+            "id": "the ID it starts with, instead of its US factory code; 23 digits make it second-generation",
+            "rf": "on: each burst is modulated, given noise and demodulated, in memory",
+            "cn0": "the signal's strength for rf=on, in dB-Hz; 75 by default",
+            "long": "on: user protocols send the long (user-location) message",
+        },
+    )
+    simulated = True
+    lead_s = 0
+    reply_wait_s = 0.01
+
+    def __init__(self, spec: DeviceSpec) -> None:
+        super().__init__(spec)
+        if spec.target:
+            raise InputError(f"sim takes options after a comma, not a colon: sim,{spec.target}")
+        self.beacon = SimulatedBeacon(spec.choice("fault", FAULTS), spec.options.get("id"), spec.switch("long"))
+        self._navigation_input = navigation_input(self.beacon)
+        self._cn0 = spec.number("cn0", 75, 0, 120) if spec.switch("rf") else None
+
+    def check_can_write(self, hex_id: str) -> None:
+        if self._cn0 is not None and len(hex_id) > 15:
+            raise InputError(_NO_WAVEFORM)
+
+    def bursts(self, window: Window) -> Iterator[Burst]:
+        for burst in super().bursts(window):
+            if self._cn0 is None:
+                yield burst
+            elif burst.mode:
+                raise InputError(_NO_WAVEFORM)
+            else:
+                from .air import through_the_air  # numpy is slow to import.
+
+                yield from through_the_air(burst.hex, self._cn0)
+
+    def send_position(self, lat: float, lon: float) -> None:
+        self._navigation_input(nmea_sentences(lat, lon, datetime.now(UTC)))
+
+    def connect(self) -> Port:
+        return MemoryPort(LinkFirmware(self.beacon).connect())

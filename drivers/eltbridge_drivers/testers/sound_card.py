@@ -1,0 +1,91 @@
+"""An FM receiver's audio, through a sound card."""
+
+import contextlib
+import queue
+from typing import TYPE_CHECKING, Any
+
+from eltbridge.bench.devices import DriverInfo
+from eltbridge.bench.errors import DeviceOpenError, DeviceUnavailableError
+from eltbridge.bench.spec import DeviceSpec
+
+from ..ports.port import lost
+from .live_radio import LiveRadio
+
+if TYPE_CHECKING:
+    from eltbridge.radio.dsp import Array
+
+_MOST_QUEUED_S = 0.5
+
+
+class SoundCard(LiveRadio):
+    info = DriverInfo(
+        summary="An FM receiver's audio, through a sound card",
+        wire_source="PortAudio, through the sounddevice library",
+        example="audio",
+        connection="sound",
+        options={"rate": "samples a second; the card's own by default"},
+    )
+    is_iq = False
+
+    def __init__(self, spec: DeviceSpec) -> None:
+        super().__init__(spec)
+        self.rate = spec.number("rate", 0, 8000, 384_000)
+        self._stream: Any = None
+        self._arrived: queue.SimpleQueue[Array | None] = queue.SimpleQueue()
+        self._given_s, self._overflows = 0.0, 0
+
+    def start_source(self) -> None:
+        try:
+            import sounddevice
+        except (ImportError, OSError) as error:
+            raise DeviceUnavailableError(
+                f'Sound cards cannot be used here ({error}). Run pip install ".[audio]" in eltbridge\'s folder; '
+                "on Linux, install libportaudio2 too."
+            ) from error
+        name = self.spec.target
+        device = int(name) if name.isdecimal() else name or None
+        try:
+            card = sounddevice.query_devices(device, "input")
+            self.rate = self.rate or card["default_samplerate"]
+            self._stream = sounddevice.InputStream(
+                device=device,
+                samplerate=self.rate,
+                channels=min(2, card["max_input_channels"]),
+                dtype="float32",
+                blocksize=int(self.rate / 5),
+                callback=self._keep,
+                finished_callback=lambda: self._arrived.put(None),
+            )
+            self._stream.start()
+        except (sounddevice.PortAudioError, ValueError) as error:
+            raise DeviceOpenError(
+                f"There is no sound input {name or 'by default'}, or it is in use ({error}). No permission to use "
+                "the microphone has the same effect. `python -m sounddevice` lists the inputs; "
+                "where several share a name, as on Windows, give the number."
+            ) from error
+        self.description = f"FM audio from {card['name']}"
+
+    def now_s(self) -> float:
+        """A card queues little, and its clock may run slow."""
+        return max(self._given_s, min(super().now_s(), self._given_s + _MOST_QUEUED_S))
+
+    def losses(self) -> list[str]:
+        dropped = f"The sound card dropped samples {self._overflows} time(s). Close other programs, and test again."
+        return super().losses() + ([dropped] if self._overflows else [])
+
+    def _keep(self, samples: "Array", _count: int, _times: object, status: object) -> None:
+        self._overflows += bool(getattr(status, "input_overflow", False))
+        self._given_s += len(samples) / self.rate
+        self._arrived.put(samples.copy())
+
+    def read_block(self) -> "Array":
+        block = self._arrived.get()
+        if block is None:
+            raise lost("the sound card", "its stream stopped")
+        return block
+
+    def stop_source(self) -> None:
+        self._arrived.put(None)
+        if self._stream:
+            with contextlib.suppress(Exception):  # PortAudio's errors share no narrower base.
+                self._stream.close()

@@ -1,1 +1,0 @@
-"""The printout and the files beside it, all made from the Record."""

@@ -1,0 +1,95 @@
+"""Keeps one run's evidence: its place in the store from the start, and its signed printout at the end."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..bench.job import Job
+from ..bench.observations import Station
+from ..bench.operator import Operator, Prompt
+from ..bench.prompts import unfinished_run
+from ..bench.record import Record, Shop
+from ..bench.signals import ignoring_interrupts
+from ..files.home import home
+from ..files.writing import cure_for
+from ..message.errors import InputError
+from ..papers.saving import Destination, EvidenceError, save
+from ..settings import Settings
+from ..store.database import StoreError
+from ..store.journal import Journal, open_journal
+from ..store.pictures import LOGO_SIDE, PHOTO_SIDE, attach
+from ..store.records import open_store
+
+if TYPE_CHECKING:
+    from ..papers.signing import Signer
+
+
+@dataclass(frozen=True)
+class Keeper:
+    journal: Journal
+    destination: Destination
+    pictures: dict[str, bytes]
+    signer: "Signer"
+    operator: Operator
+    station: Station
+
+    def finish(self, record: Record) -> Record:
+        """Store it and print it. If one of the two fails, the other is still tried."""
+        path, faults = self.destination.path_for(record), []
+        with ignoring_interrupts():  # A second Ctrl-C must not cost the Record.
+            record = self._with_late_photos(record)
+            try:
+                self.journal.finish(record)
+            except StoreError as error:
+                faults.append(f"{error} This run's result is not in the records.")
+            try:
+                save(record, path, self.pictures, self.signer, self.destination.overwrite)
+            except OSError as error:
+                again = "verify again" if faults else f"run `eltbridge records report {record.id}`"
+                faults.append(
+                    f"The printout could not be saved as {path}: {error.strerror}. {cure_for(error)}, then {again}."
+                )
+            else:
+                self.operator.tell(Prompt("saved", f"Printout saved as {path}"))
+        if faults:
+            raise EvidenceError(" ".join(faults), record)
+        return record
+
+    def _with_late_photos(self, record: Record) -> Record:
+        try:
+            return replace(
+                record, photos=record.photos + attach(self.operator.photos_taken(), PHOTO_SIDE, self.pictures)
+            )
+        except InputError as error:
+            return replace(record, notes=(*record.notes, f"A photograph was left out: {error}"))
+
+
+@contextlib.contextmanager
+def keeping(
+    job: Job, operator: Operator, settings: Settings, destination: Destination, photos: Sequence[str | Path]
+) -> Iterator[Keeper]:
+    """Whatever could stop the evidence from being kept is refused here, before the beacon is touched."""
+    destination.check()
+    pictures: dict[str, bytes] = {}
+    logo = attach([home() / settings.logo], LOGO_SIDE, pictures)[0].sha256 if settings.logo else ""
+    shop, attached = Shop(settings.shop_name, settings.approval_number, logo), attach(photos, PHOTO_SIDE, pictures)
+
+    from ..papers.signing import load_signer  # pyHanko is slow to import.
+
+    signer = load_signer(settings.certificate)
+    with (
+        open_store(destination.records, create=True) as store,
+        open_journal(store, job.record_id, pictures) as journal,
+    ):
+        sightings = store.sightings(job.assigned.hex_id, job.details.aircraft)
+        for earlier in journal.unfinished:
+            operator.tell(unfinished_run(earlier))
+        remarks = [
+            f"Run {earlier.id} for this code never finished; before it, its beacon held {earlier.previous_id}."
+            for earlier in journal.unfinished
+            if earlier.expected_id == job.assigned.hex_id and earlier.previous_id and not earlier.simulated
+        ]
+        station = Station(shop, attached, sightings, remarks, journal.keep)
+        yield Keeper(journal, destination, pictures, signer, operator, station)

@@ -1,0 +1,1 @@
+"""The printout, the application and the registration sheet, and their signature."""

@@ -1,0 +1,66 @@
+"""Saves a signed printout with its Record beside it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..bench.record import Record
+from ..files.writing import check_folder, check_free, require_suffix, write_whole
+from ..message.errors import EltbridgeError
+from ..settings import load_settings
+from ..store.records import Store
+
+if TYPE_CHECKING:
+    from .signing import Signer
+
+
+class EvidenceError(EltbridgeError):
+    """The run ended but its evidence could not be saved. `record` holds its result."""
+
+    def __init__(self, text: str, record: Record) -> None:
+        super().__init__(text)
+        self.record = record
+
+
+def default_name(record: Record) -> Path:
+    return Path(f"{'SIMULATION-' if record.simulated else ''}ELT-{record.expected_id}-{record.id}.pdf")
+
+
+@dataclass(frozen=True)
+class Destination:
+    """The printout is `report`, or gets a new name in `folder`. `records` is the store's folder, if not the usual."""
+
+    report: Path | None
+    folder: Path
+    records: Path | None
+    overwrite: bool
+
+    def check(self) -> None:
+        if self.report is None:
+            check_folder(self.folder)
+            return
+        require_suffix(self.report, ".pdf")
+        for path in (self.report, self.report.with_suffix(".json")):
+            check_free(path, self.overwrite)
+
+    def path_for(self, record: Record) -> Path:
+        return self.report or self.folder / default_name(record)
+
+
+def signed_printout(record: Record, pictures: Mapping[str, bytes], signer: "Signer", again: bool = False) -> bytes:
+    from .printout import render  # fpdf2 is slow to import.
+
+    return signer.sign(render(record, pictures, signer.fingerprint, again))
+
+
+def reprint(store: Store, record: Record) -> bytes:
+    from .signing import load_signer  # pyHanko is slow to import.
+
+    return signed_printout(record, store.pictures(record), load_signer(load_settings().certificate), again=True)
+
+
+def save(record: Record, path: Path, pictures: Mapping[str, bytes], signer: "Signer", overwrite: bool) -> None:
+    # The PDF first: if a viewer holds the old one, its JSON must not change beside it.
+    write_whole(path, signed_printout(record, pictures, signer), overwrite)
+    write_whole(path.with_suffix(".json"), record.to_json().encode(), overwrite)

@@ -1,0 +1,115 @@
+"""Signs printouts (PAdES) with the station's own key, or with the shop's certificate."""
+
+import contextlib
+import hashlib
+import io
+import os
+import secrets
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.serialization import pkcs12
+
+from ..files.home import home, made_private
+from ..files.text import read_whole
+from ..files.writing import write_whole
+from ..message.errors import EltbridgeError, InputError
+from ..settings import MAX_CERTIFICATE_BYTES
+
+with warnings.catch_warnings(action="ignore"):  # pyHanko imports an algorithm that cryptography has deprecated.
+    from asn1crypto.keys import PrivateKeyInfo
+    from asn1crypto.x509 import Certificate
+    from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+    from pyhanko.sign import fields, signers
+    from pyhanko_certvalidator.registry import SimpleCertificateStore
+
+PASSWORD_VARIABLE = "ELTBRIDGE_CERTIFICATE_PASSWORD"
+_STATION_LIFE = timedelta(days=30 * 365)
+
+
+def fingerprint_of(certificate: bytes) -> str:
+    digits = hashlib.sha256(certificate).hexdigest().upper()
+    return " ".join(digits[start : start + 8] for start in range(0, len(digits), 8))
+
+
+class _Chain(SimpleCertificateStore):
+    """Certificates to embed, with no index of names: asn1crypto cannot compare Hebrew mixed with digits or Latin."""
+
+    def register(self, cert: Certificate) -> bool:
+        return self.certs.setdefault(cert.issuer_serial, cert) is cert
+
+
+class Signer:
+    def __init__(self, bundle: bytes, password: bytes | None) -> None:
+        key, own, issuers = pkcs12.load_key_and_certificates(bundle, password)
+        if key is None or own is None:
+            raise ValueError("it lacks a key or a certificate")
+        der = serialization.Encoding.DER
+        certificate, *chain = (Certificate.load(each.public_bytes(der)) for each in (own, *issuers))
+        secret = key.private_bytes(der, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+        registry = _Chain.from_certs(chain)  # type: ignore[no-untyped-call]
+        self._signer = signers.SimpleSigner(certificate, PrivateKeyInfo.load(secret), registry)
+        self.fingerprint = fingerprint_of(certificate.dump())
+        self.valid: tuple[datetime, datetime] = certificate.not_valid_before, certificate.not_valid_after
+
+    def sign(self, pdf: bytes) -> bytes:
+        details = signers.PdfSignatureMetadata("eltbridge", subfilter=fields.SigSeedSubFilter.PADES)
+        writer, signed = IncrementalPdfFileWriter(io.BytesIO(pdf)), io.BytesIO()
+        with ThreadPoolExecutor(1) as pool:  # pyHanko starts an event loop, which it cannot do inside a caller's.
+            pool.submit(signers.sign_pdf, writer, details, self._signer, output=signed).result()
+        return signed.getvalue()
+
+
+def station_key_path() -> Path:
+    return home() / "station-key.p12"
+
+
+def load_signer(certificate: str = "") -> Signer:
+    """The shop's certificate if one is set; else the station's key, which is made at first use."""
+    if certificate:
+        path, password = home() / certificate, os.environ.get(PASSWORD_VARIABLE)
+        advice = f"Put its password in the environment variable {PASSWORD_VARIABLE}, or unset the setting certificate"
+    else:
+        path, password = station_key_path(), None
+        advice = "Restore it, or move it away to have a new key made"
+        if not path.exists():
+            _make_station_key(path)
+    bundle, secret = read_whole(path, MAX_CERTIFICATE_BYTES), os.fsencode(password) if password else None
+    try:
+        signer = Signer(bundle, secret)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"Cannot sign with {path}: {error}. {advice}.") from error
+    if certificate and not signer.valid[0] <= datetime.now(UTC) <= signer.valid[1]:
+        span = " to ".join(f"{end:%Y-%m-%d}" for end in signer.valid)
+        raise InputError(f"The certificate {path} has expired, or is not valid yet ({span}). Set another, or unset it.")
+    return signer
+
+
+def signer_description(certificate: str) -> str:
+    """The fingerprint of what will sign, or why nothing can."""
+    try:
+        return load_signer(certificate).fingerprint
+    except EltbridgeError as error:
+        return str(error)
+
+
+def _make_station_key(path: Path) -> None:
+    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
+    name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, f"eltbridge station {secrets.token_hex(3)}")])
+    signs_only = x509.KeyUsage(True, True, *[False] * 7)
+    builder = x509.CertificateBuilder(
+        name, name, key.public_key(), x509.random_serial_number(), now - timedelta(days=1), now + _STATION_LIFE
+    )
+    certificate = builder.add_extension(signs_only, critical=True).sign(key, hashes.SHA256())
+    bundle = pkcs12.serialize_key_and_certificates(b"station", key, certificate, None, serialization.NoEncryption())
+    try:
+        made_private(path.parent)
+        with contextlib.suppress(FileExistsError):  # Of two first runs at once, one key wins and both use it.
+            write_whole(path, bundle, mode=0o600)
+    except OSError as error:
+        raise EltbridgeError(f"Cannot save the station's key as {path}: {error.strerror}. Check the disk.") from error

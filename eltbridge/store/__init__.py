@@ -1,0 +1,1 @@
+"""Records and pictures on disk: the index, the journal, backups and exports."""

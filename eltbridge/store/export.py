@@ -1,0 +1,73 @@
+"""Records as CSV, XLSX or JSON Lines. Users' text never becomes a formula."""
+
+import csv
+import json
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..files.writing import require_suffix, saving
+from .records import Query, Store
+
+COLUMNS = (
+    "id", "started_at", "verdict", "evidence", "conditions", "action", "aircraft", "owner", "expected_id",
+    "received_id", "previous_id", "elt_model", "elt_serial", "kind", "technician", "headline",
+)  # fmt: skip
+_CONTROL = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
+
+
+def export(store: Store, query: Query, path: Path, overwrite: bool) -> int:
+    """Returns the number of records."""
+    writers = {".csv": _csv, ".xlsx": _xlsx, ".jsonl": _json_lines}
+    write, count = writers[require_suffix(path, *writers)], 0
+
+    def records() -> Iterator[dict[str, Any]]:
+        nonlocal count
+        for summary in store.search(query):
+            count += 1
+            yield store.stored(summary["id"]) or {}
+
+    with saving(path, overwrite) as draft:
+        write(records(), draft)
+    return count
+
+
+def _cells(record: Mapping[str, Any]) -> list[str]:
+    values = {**record["details"], **record, "conditions": "; ".join(record["conditions"])}
+    values["evidence"] = "; ".join(record["marks"]) or ("measured" if record["bursts"] else "none")
+    return [_CONTROL.sub(" ", values[column] or "") for column in COLUMNS]
+
+
+def _json_lines(records: Iterable[Mapping[str, Any]], path: Path) -> None:
+    with path.open("w", encoding="ascii", newline="") as stream:
+        stream.writelines(json.dumps(record) + "\n" for record in records)
+
+
+def _csv(records: Iterable[Mapping[str, Any]], path: Path) -> None:
+    with path.open("w", encoding="utf-8-sig", newline="") as stream:  # Excel needs the mark to read Hebrew.
+        writer = csv.writer(stream, quoting=csv.QUOTE_ALL)
+        writer.writerow(COLUMNS)
+        for record in records:
+            writer.writerow(f"'{cell}" if _FORMULA.match(cell) else cell for cell in _cells(record))
+
+
+def _xlsx(records: Iterable[Mapping[str, Any]], path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("Records")
+    sheet.freeze_panes = "A2"
+    for number, column in enumerate(COLUMNS, 1):
+        wide = column in ("id", "started_at", "evidence", "headline")
+        sheet.column_dimensions[get_column_letter(number)].width = 28 if wide else 19
+    sheet.append(COLUMNS)
+    for record in records:
+        cells = [WriteOnlyCell(sheet, text) for text in _cells(record)]
+        for cell in cells:
+            cell.data_type, cell.number_format = "s", "@"
+        sheet.append(cells)
+    book.save(path)
