@@ -1,0 +1,9 @@
+"""Each plot's title, its ticks up the side, and the step of those along the bottom."""
+
+from ..findings import phrase
+
+PLOTS = {
+    "phase": (phrase("Phase (rad) against time from bit 1 (ms)"), (-1.6, -1.1, 0, 1.1, 1.6), 5),
+    "power": (phrase("Power (dB) against time from bit 1 (ms)"), (-40, -30, -20, -10, 0, 10), 50),
+    "spectrum": (phrase("Spectrum (dBc in 100 Hz bins) against offset (kHz)"), (-80, -60, -40, -20, 0), 3),
+}
