@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -11,7 +12,7 @@ from pathlib import Path
 
 import pypdf
 import pytest
-from click.testing import CliRunner
+from click.testing import CliRunner, Result
 
 from eltbridge import Burst, DeviceSpec, DriverInfo, Operator, Tester
 from eltbridge.bench import procedure
@@ -47,8 +48,28 @@ def shared(name):
     return path
 
 
+def folded(text):
+    """Output without its line breaks, padding and direction marks."""
+    return " ".join(re.sub("[\u2066-\u2069]", "", text).split())
+
+
+class Shown(str):
+    """Output as it was written, in which `in` finds a sentence wherever its lines were broken."""
+
+    def __contains__(self, words):
+        return super().__contains__(words) or (words.isprintable() and folded(words) in folded(self))
+
+
+class _Result(Result):
+    stdout = property(lambda self: Shown(super().stdout))
+    stderr = property(lambda self: Shown(super().stderr))
+    output = property(lambda self: Shown(super().output))
+
+
 def cli(*args, stdin=None):
-    return CliRunner().invoke(main, [str(arg) for arg in args], input=stdin, catch_exceptions=False)
+    result = CliRunner().invoke(main, [str(arg) for arg in args], input=stdin, catch_exceptions=False)
+    result.__class__ = _Result
+    return result
 
 
 def json_lines(result):

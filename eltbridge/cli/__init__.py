@@ -7,23 +7,28 @@ from typing import Any
 
 import click
 
+from ..findings import phrase
 from ..message.errors import EltbridgeError, InputError
 from ..version import __version__
-from .output import EXIT_INCOMPLETE, EXIT_REFUSED, give_up_on, say
+from .commands import Group, with_language, write_section
+from .output import EXIT_INCOMPLETE, EXIT_REFUSED, give_up_on, say, say_error
+from .wording import wording
 
-_COMMANDS = {
+_DAILY = {
     "bench": "bench_command",
     "program": "job_commands",
     "verify": "job_commands",
-    "listen": "listen_command",
-    "encode": "encode_command",
     "decode": "decode_command",
-    "straps": "straps_command",
-    "devices": "devices_command",
     "records": "records_command",
-    "fleet": "fleet_command",
+}
+_COMMANDS = _DAILY | {
     "form": "paperwork_commands",
     "registration": "paperwork_commands",
+    "fleet": "fleet_command",
+    "encode": "encode_command",
+    "straps": "straps_command",
+    "listen": "listen_command",
+    "devices": "devices_command",
     "settings": "settings_command",
 }
 
@@ -35,7 +40,7 @@ def _added_commands() -> Any:
     return entry_points(group="eltbridge.commands")
 
 
-class _Commands(click.Group):
+class _Commands(Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return [*_COMMANDS, *sorted(_added_commands().names - _COMMANDS.keys())]
 
@@ -45,12 +50,19 @@ class _Commands(click.Group):
             command = getattr(import_module(f"{__name__}.{_COMMANDS[cmd_name]}"), cmd_name)
         elif cmd_name in _added_commands().names:
             command = _added_commands()[cmd_name].load()
-        return command
+        return with_language(command)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        commands = {name: self.get_command(ctx, name) for name in self.list_commands(ctx)}
+        rows = [(name, each.get_short_help_str(200)) for name, each in commands.items() if each and not each.hidden]
+        write_section(formatter, "Daily commands", rows[: len(_DAILY)])
+        write_section(formatter, "Other commands", rows[len(_DAILY) :])
 
     def main(self, *args: Any, **kwargs: Any) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):  # Many Windows consoles are not UTF-8.
                 stream.reconfigure(errors="replace")
+        wording.choose(None)
         return super().main(*args, **kwargs)
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -62,17 +74,23 @@ class _Commands(click.Group):
         except OSError as error:
             give_up_on(sys.stdout)
             if not isinstance(error, BrokenPipeError):
-                say(f"Error: {error}. Check the disk, and where the output goes.")
+                say_error(phrase("{cause}. Check the disk, and where the output goes.", cause=str(error)))
             ctx.exit(EXIT_INCOMPLETE)
+        except click.exceptions.NoArgsIsHelpError:
+            raise
+        except click.UsageError as error:
+            say_error(error.format_message())
+            say(phrase("`{command} --help` says more.", command=(error.ctx or ctx).command_path))
+            ctx.exit(EXIT_REFUSED)
         except EltbridgeError as error:
-            say(f"Error: {error}")
+            say_error(error)
             ctx.exit(EXIT_REFUSED if isinstance(error, InputError) else EXIT_INCOMPLETE)
         except KeyboardInterrupt:  # click's own status for this is 1, which here means FAIL.
-            say("Stopped.")
+            say(phrase("Stopped."))
             ctx.exit(EXIT_INCOMPLETE)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 80})
 @click.version_option(__version__, prog_name="eltbridge")
 def main() -> None:
     """Code a 406 MHz aircraft ELT, verify its burst and print the evidence.

@@ -20,7 +20,8 @@ from prompt_toolkit.keys import Keys
 from prompt_toolkit.output import Output
 from prompt_toolkit.output.vt100 import Vt100_Output
 
-from .output import harmless, holding_notices, notice, say
+from ..findings import phrase
+from .output import holding_notices, notice, say, worded
 from .standard_input import check_size
 
 _Answer = TypeVar("_Answer")
@@ -34,16 +35,16 @@ _BLANKS = (Keys.ControlI, Keys.ControlK, Keys.ControlL)  # In a report these are
 
 def choose(question: str, answers: Mapping[str, _Answer]) -> _Answer | None:
     """Asks until the entry is one of `answers`. None at the end of input."""
-    while (entry := _Entry(_PAUSE_AFTER_ANSWER_S).read(f"{question} ")) is not None:
+    while (entry := _Entry(_PAUSE_AFTER_ANSWER_S).read(worded(question))) is not None:
         if entry.lower() in answers:
             return answers[entry.lower()]
-        say("That does not answer this question, and was set aside.")
+        say(phrase("That does not answer this question, and was set aside."))
     return None
 
 
 def read_text() -> str | None:
-    notice("End with Enter, also after a paste.")
-    return _Entry(_LONGEST_PAUSE_IN_PASTE_S).read("> ") or None
+    notice(phrase("End with Enter, also after a paste."))
+    return _Entry(_LONGEST_PAUSE_IN_PASTE_S).read(">") or None
 
 
 class _Entry:
@@ -62,7 +63,7 @@ class _Entry:
                 if not sys.stderr.isatty():
                     say(question)
                 self._session = PromptSession[str](
-                    [("bold", harmless(question))],
+                    [("bold", f"{question} ")],
                     multiline=True,
                     key_bindings=bindings,
                     input=keys,
@@ -127,7 +128,7 @@ def _discard_earlier_keys(keys: Input) -> None:
         if any(press.key == Keys.ControlC for press in earlier):
             raise KeyboardInterrupt
         if not told and any(press.data.strip() for press in earlier):
-            say("What was typed before this question was set aside.")
+            say(phrase("What was typed before this question was set aside."))
             told = True
         if earlier:
             quiet_at = time.monotonic() + (_LONGEST_PAUSE_IN_PASTE_S if told else _PAUSE_AFTER_ANSWER_S)

@@ -1,9 +1,7 @@
 """Results go to standard output; everything else to standard error."""
 
 import contextlib
-import json
 import os
-import re
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -11,25 +9,32 @@ from typing import Any, TextIO
 
 import click
 
+from ..findings import Finding, phrase
+from .columns import fitted
+from .wording import wording
+
 EXIT_FAIL, EXIT_REFUSED, EXIT_INCOMPLETE = 1, 2, 3
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Put JSON alone on standard output.")
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _speaking = threading.RLock()
 _notices: list[tuple[tuple[str, ...], dict[str, Any]]] = []
 _holders: list[Callable[[Callable[[], None]], object]] = []
 
 
-def harmless(text: str) -> str:
-    """A file's or a device's text must not steer the terminal."""
-    return _CONTROL.sub(" ", text)
+def worded(said: str, head: str = "") -> str:
+    """A plain string is taken to be worded already."""
+    return fitted(wording(said) if isinstance(said, Finding) else said, head)
 
 
-def say(text: str, **style: Any) -> None:
+def say(said: str, **style: Any) -> None:
     try:
-        click.secho(harmless(text), err=True, **style)
+        click.secho(worded(said), err=True, **style)
     except OSError:  # A closed terminal must not stop the Record being saved.
         give_up_on(sys.stderr)
+
+
+def say_error(error: object, **style: Any) -> None:
+    say(phrase("Error: {error}", error=error), **style)
 
 
 def notice(*lines: str, **style: Any) -> None:
@@ -75,9 +80,11 @@ def say_over(text: str) -> None:
         click.echo(f"{text:50}\r", err=True, nl=False)
 
 
-def show(text: str = "", **style: Any) -> None:
-    click.secho(harmless(text), **style)
+def show(said: str = "", head: str = "", **style: Any) -> None:
+    click.secho(worded(said, head), **style)
 
 
 def show_json(value: Any) -> None:
+    import json
+
     sys.stdout.write(json.dumps(value) + "\n")

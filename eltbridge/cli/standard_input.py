@@ -10,6 +10,7 @@ import sys
 import time
 
 from ..files.text import read_lines
+from ..findings import phrase
 from ..message.errors import InputError
 
 MAX_ANSWER_BYTES = 1_000_000
@@ -39,7 +40,7 @@ def is_file() -> bool:
 
 def check_size(size: int) -> None:
     if size > MAX_ANSWER_BYTES:
-        raise InputError(f"Over {MAX_ANSWER_BYTES} bytes were entered. Give a long log with file:.")
+        raise InputError(phrase("Over {n} bytes were entered. Give a long log with `file:`.", n=MAX_ANSWER_BYTES))
 
 
 def read_text(wait_s: float) -> str | None:
@@ -48,7 +49,7 @@ def read_text(wait_s: float) -> str | None:
     while chunk := _read(wait_s):
         data += chunk
         check_size(len(data))
-    return "\n".join(read_lines(io.BytesIO(data), "The text entered")).strip() or None
+    return "\n".join(read_lines(io.BytesIO(data), phrase("The text entered"))).strip() or None
 
 
 def text_waiting() -> bool:

@@ -1,4 +1,4 @@
-"""The operator at a terminal."""
+"""The technician at a terminal."""
 
 import sys
 import time
@@ -6,12 +6,15 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 from ..bench.operator import Operator, Prompt
+from ..findings import phrase
 from . import standard_input
-from .output import notice, say, say_over
+from .columns import WIDTH, padded, width
+from .output import notice, say, say_over, worded
+from .wording import wording
 
 _Answer = TypeVar("_Answer")
 
-_STEPS = {"write": "Writing the ID...", "readback": "Reading it back..."}
+_STEPS = {"write": phrase("Writing the ID..."), "readback": phrase("Reading it back...")}
 _ANSWERS = {"y": True, "yes": True, "כן": True, "n": False, "no": False, "לא": False}
 _PROGRESS_AFTER_S = 1.0
 
@@ -42,24 +45,23 @@ class TerminalOperator(Operator):
         notice(prompt.text, *_rows(prompt))
 
     def alarm(self, prompt: Prompt) -> None:
-        rows = (f"{label}: {value}" for label, value in prompt.rows)
-        notice("!" * 78, prompt.text, *rows, "!" * 78, fg="red", bold=True)
+        notice("!" * WIDTH, prompt.text, *_rows(prompt), "!" * WIDTH, fg="red", bold=True)
 
     def wait(self, prompt: Prompt) -> None:
         self.tell(prompt)
-        if self.present and not choose("Press Enter to go on, or Ctrl-C to stop.", {"": True}):
+        if self.present and not choose(phrase("Press Enter to go on, or Ctrl-C to stop."), {"": True}):
             raise KeyboardInterrupt
 
     def confirm_write(self, prompt: Prompt) -> bool:
         notice(*_rows(prompt))
-        return self._yes or bool(choose(f"{prompt.text} [y/N]", {**_ANSWERS, "": False}))
+        return self._yes or bool(choose(phrase("{question} [y/N]", question=prompt.text), {**_ANSWERS, "": False}))
 
     def attest(self, prompt: Prompt) -> bool | None:
         """Enter alone is no answer, so that a spare one cannot stand in for a no."""
-        question = f"{prompt.text} [y/n/skip]"
+        question = phrase("{question} [y/n/skip]", question=prompt.text)
         if not self.present:
             notice(question, bold=True)
-        return choose(question, {**_ANSWERS, "s": None, "skip": None})
+        return choose(question, {**_ANSWERS, "s": None, "skip": None, "דלג": None})
 
     def ask(self, prompt: Prompt) -> str | None:
         self.tell(prompt)
@@ -81,10 +83,11 @@ class TerminalOperator(Operator):
             say_over("")
         elif now >= self._progress_due:
             self._progress_due = now + (0.2 if terminal else 5)
-            bar = f"Reading [{'#' * int(30 * fraction):-<30}] {fraction:4.0%}"
+            bar = f"{wording(phrase('Reading'))} [{'#' * int(30 * fraction):-<30}] {fraction:4.0%}"
             (say_over if terminal else say)(bar)
 
 
 def _rows(prompt: Prompt) -> list[str]:
-    width = max((len(label) for label, _ in prompt.rows), default=0)
-    return [f"  {label + ':':{width + 1}}  {value}" for label, value in prompt.rows]
+    rows = [(f"  {wording(label)}:", wording(value)) for label, value in prompt.rows]
+    column = max((width(label) for label, _ in rows), default=0) + 2
+    return [worded(value, padded(label, column)) for label, value in rows]
