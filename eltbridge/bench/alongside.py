@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from ..findings import Finding
 from ..message.position import Position
 from .devices import HomerMeter, PositionFeed, Window
 from .operator import Operator, Prompt
@@ -31,7 +32,7 @@ def feeding(feed: PositionFeed, position: Position, operator: Operator) -> Itera
                 due = time.monotonic() + _FEED_INTERVAL_S
             time.sleep(0.02)
 
-    operator.tell(Prompt("feeding", f"Sending the position {position} to the ELT."))
+    operator.tell(Prompt("feeding", Finding("prompt.feeding", position=position)))
     feed.send_position(*position)
     with _in_background(keep_sending):
         pause(feed.lead_s, operator)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, Self
 
+from ..findings import Finding
 from ..message.errors import InputError
 from ..rules.check import Check
 from .operator import Operator
@@ -88,8 +89,8 @@ class Device:
     def __init__(self, spec: DeviceSpec) -> None:
         for key in spec.options:
             if key not in self.info.options:
-                known = ", ".join(self.info.options) or "none"
-                raise InputError(f"The {spec.name} driver has no option {key}. Its options: {known}.")
+                known = list(self.info.options) or "-"
+                raise InputError(Finding("driver.no_option", driver=spec.name, option=key, known=known))
         self.spec = spec
         self.description = self.info.summary
 
@@ -186,7 +187,7 @@ class Tester(Device, ABC):
 
     def silence_advice(self) -> str:
         """What was seen instead of a burst, and what to try."""
-        return "Check the beacon's battery and its path to the tester, and run the self-test again."
+        return Finding("silence.usual")
 
 
 class PositionFeed(Device, ABC):

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..findings import Finding
 from .devices import DriverInfo
 from .errors import DeviceUnavailableError
 from .registry import driver_names, load_driver, roles_of
@@ -14,13 +15,13 @@ def discover() -> dict[str, Any]:
         try:
             driver = load_driver(name)
         except DeviceUnavailableError as error:
-            notes.append(str(error))
+            notes.append(Finding.of(error))
             continue
         infos[name] = info = driver.info
         drivers.append(
             {
                 "name": name,
-                "roles": roles_of(driver) or ["those of its trace"],
+                "roles": roles_of(driver) or [Finding("driver.roles_of_trace")],
                 "summary": info.summary,
                 "example": info.example,
                 "connection": info.connection,
@@ -57,7 +58,7 @@ def _usb(infos: dict[str, DriverInfo], notes: list[str]) -> list[dict[str, Any]]
 
         found = list(usb.core.find(find_all=True, backend=libusb_package.get_libusb1_backend()))
     except (ImportError, OSError, ValueError, NotImplementedError) as error:
-        notes.append(f"USB devices cannot be listed on this machine ({error}).")
+        notes.append(Finding("devices.no_usb", error=error))
         return []
     return [
         {"usb_id": f"{device.idVendor:04X}:{device.idProduct:04X}", "may_be": names}

@@ -1,18 +1,11 @@
 """What can be said of the age of bursts that were handed over, not heard: exports, pipes and pastes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 
+from ..findings import Finding
 from ..rules.check import Check, Status
 from .grading import Graded
-
-BEFOREHAND = "The burst was supplied before the write, so it says nothing about it. Test again with `verify`."
-_WAITED = Check(
-    "freshness",
-    Status.WARN,
-    "The tester's text was already waiting before the write ended, so it may be from an earlier test.",
-    "valid only if the burst was sent after the write",
-)
 
 
 def proof_date(proving: Sequence[Graded], today: date) -> date | None:
@@ -21,24 +14,14 @@ def proof_date(proving: Sequence[Graded], today: date) -> date | None:
     return min(max(days), today) if days else None
 
 
-def dated_before_write(as_of: date | None, today: date) -> str:
-    if as_of is None or as_of == today:
-        return ""
-    return f"The tester's text is dated {as_of}, before the write. Check the tester's clock, and test again."
-
-
-def check_freshness(as_of: date | None, today: date, text_waited: bool) -> list[Check]:
+def check_freshness(as_of: date | None, today: date, text_waited: bool) -> Iterator[Check]:
     """No check where nothing casts doubt."""
-    checks = [_WAITED] if text_waited else []
+    if text_waited:
+        yield Check("freshness", Status.WARN, Finding("fresh.waited"), Finding("condition.after_write"))
     if as_of and as_of < today:
-        detail = f"The tester's text is dated {as_of}: it shows what the beacon sent then, not today."
-        checks.append(Check("freshness", Status.WARN, detail, f"proof as of {as_of}"))
-    return checks
+        yield Check("freshness", Status.WARN, Finding("fresh.dated", day=as_of), Finding("condition.as_of", day=as_of))
 
 
-def set_aside(early: Sequence[Graded]) -> str:
-    if not early:
-        return ""
-    ids = list(dict.fromkeys(each.message.hex_id if each.names_a_beacon else "a damaged ID" for each in early))
-    count = "An early burst was" if len(early) == 1 else f"{len(early)} early bursts were"
-    return f"{count} set aside, as from before this test or the write: {', '.join(ids[:4])}."
+def set_aside(early: Sequence[Graded]) -> list[str]:
+    ids = dict.fromkeys(each.message.hex_id if each.names_a_beacon else Finding("fresh.damaged_id") for each in early)
+    return [Finding("fresh.set_aside", n=len(early), ids=list(ids)[:4])] if early else []

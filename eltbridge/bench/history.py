@@ -3,12 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..findings import Finding
 from ..message.hextext import comparable, differ
 from ..rules.check import Check, Status
 from .job import Details
-
-REGISTER_AGAIN = "The ELT was replaced: it must be registered again"
-REGISTER_NEW_CODE = "The code has changed: relabel the ELT and register the new code."
 
 
 @dataclass(frozen=True)
@@ -32,9 +30,10 @@ class Sighting:
         overwritten = self.previous_id == earlier.hex_id and not differ(self.elt_serial, earlier.elt_serial)
         return self.hex_id != earlier.hex_id and (overwritten or _same_unit(self, earlier))
 
-    def __str__(self) -> str:
-        where = [self.aircraft, self.elt_serial and f"S/N {self.elt_serial}", f"record {self.record_id}"]
-        return ", ".join(filter(None, where))
+    @property
+    def where(self) -> list[str]:
+        serial = self.elt_serial and Finding("sighting.serial", serial=self.elt_serial)
+        return [self.aircraft, serial, Finding("sighting.record", id=self.record_id)]
 
 
 def _same(ours: str, theirs: str) -> bool:
@@ -51,23 +50,21 @@ def check_duplicate(
     hex_id: str, heard_id: str | None, details: Details, earlier: Sequence[Sighting], simulated: bool
 ) -> Check:
     if simulated:
-        return Check("duplicate_id", Status.NOT_MEASURED, "A simulated run is not compared with the records.")
+        return Check("duplicate_id", Status.NOT_MEASURED, Finding("duplicate.simulated"))
     holders = [each for each in earlier if each.hex_id == hex_id]
     for holder in holders:
         if differ(details.aircraft, holder.aircraft):
-            detail = f"The records hold this ID on another aircraft ({holder}). Two beacons must not share an ID."
-            return Check("duplicate_id", Status.WARN, detail)
+            return Check("duplicate_id", Status.WARN, Finding("duplicate.other_aircraft", where=holder.where))
     holders = [each for each in holders if not _same(details.replaces, each.elt_serial)]
     for holder in holders:
         if details.elt_serial and holder.elt_serial and not _same_unit(details, holder):
-            detail = f"The records hold this ID on another unit ({holder}). If this one replaces it, add --replaces."
+            detail = Finding("duplicate.other_unit", "state_replacement", where=holder.where)
             return Check("duplicate_id", Status.WARN, detail)
     if heard_id not in (None, hex_id):
-        return Check("duplicate_id", Status.NOT_MEASURED, "The beacon sends another ID, which was not looked up.")
+        return Check("duplicate_id", Status.NOT_MEASURED, Finding("duplicate.other_id"))
     if holders and not any(_same(details.elt_serial, each.elt_serial) for each in holders):
-        detail = f"This ID was seen before ({holders[0]}); without both serial numbers, the unit cannot be compared."
-        return Check("duplicate_id", Status.NOT_MEASURED, detail)
-    return Check("duplicate_id", Status.PASS, "This station's records hold the ID on no other aircraft or unit.")
+        return Check("duplicate_id", Status.NOT_MEASURED, Finding("duplicate.no_serials", where=holders[0].where))
+    return Check("duplicate_id", Status.PASS, Finding("duplicate.none"))
 
 
 def replaced_unit(hex_id: str, details: Details, earlier: Sequence[Sighting], simulated: bool) -> str:
@@ -83,3 +80,6 @@ def replaced_unit(hex_id: str, details: Details, earlier: Sequence[Sighting], si
             if each.passed:  # This unit's change has already been on a passing printout.
                 return ""
     return ""
+
+
+REGISTER_AGAIN = "The ELT was replaced: it must be registered again"

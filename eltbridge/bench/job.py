@@ -6,10 +6,11 @@ from datetime import UTC, datetime
 from typing import Any
 
 from ..files.prose import MAX_TEXT_LENGTH
+from ..findings import Finding
 from ..message.address import parse_address
 from ..message.errors import InputError
 from ..message.fields import plain_text
-from ..message.hextext import differ, quoted
+from ..message.hextext import differ
 from ..message.message import Message
 from ..message.position import Position, parse_position
 from ..rules.evaluate import Rulebook
@@ -45,11 +46,11 @@ class Details:
         if self.address:
             object.__setattr__(self, "address", parse_address(self.address))
         if self.kind not in (None, *KINDS):
-            raise InputError(f"The kind of ELT must be fixed or portable, not {self.kind!r}.")
+            raise InputError(Finding("details.kind", kind=str(self.kind)))
         for each in fields(self):
             value = getattr(self, each.name)
             if isinstance(value, str) and len(value) > MAX_TEXT_LENGTH:
-                raise InputError(f"The {each.name} is longer than {MAX_TEXT_LENGTH} characters. Shorten it.")
+                raise InputError(Finding("details.too_long", "shorten", fact=each.name, limit=MAX_TEXT_LENGTH))
             if isinstance(value, str):  # A console's undecodable bytes arrive as surrogates, which no file can hold.
                 object.__setattr__(self, each.name, value.encode(errors="replace").decode())
 
@@ -63,11 +64,11 @@ class Details:
 
     def for_id(self, assigned: Message) -> "Details":
         """These details with the aircraft's mark, which the ID may hold and must not contradict."""
-        stated, coded = plain_text(self.aircraft), assigned.values.get("registration", "")
+        hex_id, stated, coded = assigned.hex_id, plain_text(self.aircraft), assigned.values.get("registration", "")
         if differ(stated, coded):
-            raise InputError(f"The code {assigned.hex_id} is for {coded}, not for {quoted(stated)}. Check both.")
+            raise InputError(Finding("details.other_mark", "check_both", hex_id=hex_id, coded=coded, stated=stated))
         if self.address and assigned.values.get("aircraft_address", self.address) != self.address:
-            raise InputError(f"The code {assigned.hex_id} does not hold the address {self.address}. Check both.")
+            raise InputError(Finding("details.other_address", "check_both", hex_id=hex_id, address=self.address))
         return replace(self, aircraft=stated or coded)
 
 
@@ -94,5 +95,5 @@ class Job:
 
 def checked_timeout(seconds: float) -> float:
     if not 0 < seconds <= MAX_TIMEOUT_S:
-        raise InputError(f"The timeout must be above 0 and at most {MAX_TIMEOUT_S:.0f} seconds.")
+        raise InputError(Finding("details.timeout", limit=MAX_TIMEOUT_S))
     return seconds

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+from ..findings import Finding
 from ..message.errors import InputError
 from . import prompts
 from .devices import Burst, Tester, Window
@@ -125,7 +126,7 @@ class Listener:
         (seen.heard if fresh else seen.heard_earlier).append(heard)
         self._alarm.consider(heard, seen.own_ids)
         if len(seen.heard) + len(seen.heard_earlier) >= MAX_BURSTS:
-            raise InputError(f"One run takes fewer than {MAX_BURSTS} bursts. Give only those of this test.")
+            raise InputError(Finding("stop.too_many_bursts", "only_this_test", limit=MAX_BURSTS))
         return heard if fresh else None
 
     def _is_fresh(self, burst: Burst) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Prompt:
-    """Words for the operator. `topic` names the occasion; `rows` are labelled values to show with them."""
+    """Words for the technician. `topic` names the occasion; `text` is a finding; `rows` are labelled values to show with them."""
 
     topic: str
     text: str
@@ -47,7 +47,7 @@ class Operator:
         return None
 
     def ask(self, prompt: Prompt) -> str | None:
-        """Text that the operator types or pastes, or None if there is none."""
+        """Text that the technician types or pastes, or None if there is none."""
         return None
 
     def answer_waiting(self) -> bool:

@@ -5,6 +5,7 @@ from contextlib import ExitStack, nullcontext
 from dataclasses import replace
 from typing import cast
 
+from ..findings import Finding
 from ..message.errors import EltbridgeError, InputError
 from ..rules.authority import Authority
 from ..rules.check import Status
@@ -32,7 +33,7 @@ def run(job: Job, operator: Operator, timeout: float, station: Station | None = 
     if job.bench.programmer:
         job.bench.programmer.check_can_write(job.assigned.hex_id)
     if job.bench.position_feed and not job.details.position:
-        raise InputError("A position feed needs the position to send. Add --position LAT,LON.")
+        raise InputError(Finding("position.unfed", "give", fact="position"))
     opened, listener = False, Listener(seen, operator)
     try:
         operator.step("connect")
@@ -45,21 +46,21 @@ def run(job: Job, operator: Operator, timeout: float, station: Station | None = 
         seen.stop = _steps(seen, listener, operator, timeout)
         listener.last_look()
     except KeyboardInterrupt:
-        seen.stop = Stop("interrupted", "The operator stopped the run before it had finished.")
+        seen.stop = Stop("interrupted", Finding("stop.interrupted"))
     except InputError as error:
         if not opened:
             raise
-        seen.stop = Stop("input", str(error))
+        seen.stop = Stop("input", Finding.of(error))
     except DeviceError as error:
-        seen.stop = Stop("device", str(error))
+        seen.stop = Stop("device", Finding.of(error))
     except EltbridgeError as error:
-        seen.stop = Stop("storage", str(error))
+        seen.stop = Stop("storage", Finding.of(error))
     except Exception as error:  # A faulty driver must not cost the record of a write.
-        seen.stop = Stop("device", f"Unexpected fault: {error!r}. Run the job again, and report it if it recurs.")
+        seen.stop = Stop("device", Finding("fault.unexpected", "report_fault", error=repr(error)))
     finally:
         job.bench.close()
         if job.bench.homer_meter and seen.stop:
-            seen.homer = None, "The run ended before the homer was judged."
+            seen.homer = None, Finding("homer.stopped")
     return seen.record()
 
 
@@ -67,9 +68,9 @@ def _steps(seen: Observations, listener: Listener, operator: Operator, timeout: 
     operator.step("rules")
     if programmer := seen.job.bench.programmer:
         if any(check.status is Status.FAIL for check in seen.rule_checks()):
-            return Stop("rules", "The code breaks a rule, so it was not written.")
+            return Stop("rules", Finding("stop.rules"))
         if not _write(seen, programmer, listener, operator):
-            return Stop("declined", "The operator declined the write.")
+            return Stop("declined", Finding("stop.declined"))
     operator.step("listen")
     listener.draw_the_line()
     _listen(seen, listener, operator, timeout)
@@ -94,7 +95,8 @@ def _write(seen: Observations, programmer: Programmer, listener: Listener, opera
     with nullcontext() if programmer is cast(object, seen.job.bench.tester) else listener.aside():
         programmer.write_id(seen.job.assigned.hex_id, listener.through_prompts())
     seen.write = Write.DONE
-    operator.step("readback")
+    if seen.previous_id is not None:
+        operator.step("readback")
     seen.readback_id = programmer.read_id()
     seen.journal()
     return True
@@ -135,12 +137,12 @@ def _settles(heard: Graded, expected_id: str) -> bool:
 
 
 def _announce_test(bench: Bench, authority: Authority | None, operator: Operator) -> None:
-    """Show the rule for test transmissions, and let the operator choose the moment of a real one."""
+    """Show the rule for test transmissions, and let the technician choose the moment of a real one."""
     if bench.tester.supplied_beforehand:
         return
     operator.tell(prompts.test_transmission_rule(authority, now()))
     if bench.self_test_trigger and not bench.simulated and bench.self_test_trigger.origin == "measured":
-        operator.wait(Prompt("ready", "The self-test starts when you go on."))
+        operator.wait(Prompt("ready", Finding("prompt.ready")))
 
 
 def _begin_test(bench: Bench, operator: Operator, timeout: float, attempt: int) -> Window:

@@ -1,10 +1,12 @@
 """Radio measurements against the limits of C/S T.001. A verdict is withheld where the uncertainty spans a limit."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..rules.check import Check, Status, worst
+from ..findings import Finding
+from ..rules.check import Check, Status, title_of, worst
 from .devices import Burst
 from .grading import Graded
 
@@ -28,7 +30,6 @@ _TRACKING_PERIODS_S = ((4.3, 5.5), (9.5, 10.5), (11.5, 15.5), (27, 30), (47.5, 5
 class Limit(NamedTuple):
     check: str
     key: str
-    label: str
     unit: str
     low: float
     high: float
@@ -36,14 +37,14 @@ class Limit(NamedTuple):
 
 
 _LIMITS = (
-    Limit("bit_rate", "bit_rate", "bit rate", " bit/s", 396, 404, "2.2.4"),
-    Limit("deviation_positive", "deviation_positive_rad", "positive deviation", " rad", 1.0, 1.2, "2.3.6"),
-    Limit("deviation_negative", "deviation_negative_rad", "negative deviation", " rad", 1.0, 1.2, "2.3.6"),
-    Limit("rise_time", "rise_us", "rise time", " µs", 50, 250, "2.3.6"),
-    Limit("fall_time", "fall_us", "fall time", " µs", 50, 250, "2.3.6"),
-    Limit("symmetry", "symmetry", "symmetry", "", 0, 0.05, "2.3.6"),
-    Limit("preamble", "preamble_ms", "preamble", " ms", 158.4, 161.6, "2.2.3"),
-    Limit("burst_length", "burst_ms", "burst length", " ms", 514.8, 525.2, "2.2.2"),
+    Limit("bit_rate", "bit_rate", "bit/s", 396, 404, "2.2.4"),
+    Limit("deviation_positive", "deviation_positive_rad", "rad", 1.0, 1.2, "2.3.6"),
+    Limit("deviation_negative", "deviation_negative_rad", "rad", 1.0, 1.2, "2.3.6"),
+    Limit("rise_time", "rise_us", "µs", 50, 250, "2.3.6"),
+    Limit("fall_time", "fall_us", "µs", 50, 250, "2.3.6"),
+    Limit("symmetry", "symmetry", "", 0, 0.05, "2.3.6"),
+    Limit("preamble", "preamble_ms", "ms", 158.4, 161.6, "2.2.3"),
+    Limit("burst_length", "burst_ms", "ms", 514.8, 525.2, "2.2.2"),
 )
 
 
@@ -62,13 +63,13 @@ def check_radio(heard: Sequence[Graded], calibrated: bool) -> list[Check]:
 
 def describe_measurements(burst: Burst) -> list[str]:
     lines = [_indication(burst)] if "frequency_offset_hz" in burst.measurements else []
-    lines += [f"{limit.label} {_reading(limit, burst)}" for limit in _LIMITS if limit.key in burst.measurements]
+    for limit in (limit for limit in _LIMITS if limit.key in burst.measurements):
+        lines.append(Finding("rf.reading", name=title_of(limit.check), reading=_reading(limit, burst)))
     return lines + ([describe_level(burst)] if burst.level_dbfs is not None else [])
 
 
 def describe_level(burst: Burst) -> str:
-    cn0 = burst.measurements.get("cn0_dbhz")
-    return f"level {burst.level_dbfs} dB of the receiver's full scale (an indication); C/N0 {cn0} dB-Hz"
+    return Finding("rf.level", level=burst.level_dbfs, cn0=burst.measurements.get("cn0_dbhz"))
 
 
 def outside_band(frequency_hz: float) -> bool:
@@ -87,64 +88,64 @@ def _for_burst(limit: Limit, heard: Graded) -> Limit:
 
 
 def _reading(limit: Limit, burst: Burst) -> str:
-    return f"{burst.measurements[limit.key]:g} ± {burst.uncertainties.get(limit.key, 0):g}{limit.unit}"
+    return f"{burst.measurements[limit.key]:g} ± {burst.uncertainties.get(limit.key, 0):g} {limit.unit}".strip()
 
 
 def _against(limit: Limit, burst: Burst, breach: Status) -> Check:
-    check_id = f"rf.{limit.check}"
-    bounds = f"{limit.low:g} to {limit.high:g}{limit.unit} [C/S T.001 {limit.section}]"
+    check_id, source = f"rf.{limit.check}", f"C/S T.001 {limit.section}"
+    bounds = Finding("rf.bounds", low=limit.low, high=limit.high, unit=limit.unit)
     if limit.key not in burst.measurements:
-        why = "the signal is too weak, narrow, clipped or cut" if "cn0_dbhz" in burst.measurements else "it needs IQ"
-        return Check(check_id, Status.NOT_MEASURED, f"Not measured: {why}. Limits {bounds}")
+        why = "rf.too_weak" if "cn0_dbhz" in burst.measurements else "rf.needs_iq"
+        return Check(check_id, Status.NOT_MEASURED, Finding(why, bounds=bounds, source=source))
     value, uncertainty = burst.measurements[limit.key], burst.uncertainties.get(limit.key, 0)
     least, most = max(0, value - uncertainty), value + uncertainty
-    if limit.low <= least and most <= limit.high:
-        return Check(check_id, Status.PASS, f"{_reading(limit, burst)}, within {bounds}")
-    if most < limit.low or least > limit.high:
-        return Check(check_id, breach, f"The {limit.label} is {_reading(limit, burst)}, outside {bounds}")
-    return Check(check_id, Status.NOT_MEASURED, f"{_reading(limit, burst)}: too near a limit to judge. Limits {bounds}")
+    within, outside = limit.low <= least and most <= limit.high, most < limit.low or least > limit.high
+    status = Status.PASS if within else breach if outside else Status.NOT_MEASURED
+    return _judged(check_id, status, _reading(limit, burst), bounds, source)
 
 
-def _nearest_channel(frequency_hz: float) -> str:
-    return min(CHANNELS, key=lambda name: abs(CHANNELS[name][0] - frequency_hz))
+def _judged(check_id: str, status: Status, reading: str, bounds: object, source: str) -> Check:
+    code = {Status.PASS: "rf.within", Status.NOT_MEASURED: "rf.near_limit"}.get(status, "rf.outside")
+    remedy = "have_it_measured" if status is Status.FAIL else ""
+    detail = Finding(code, remedy, name=title_of(check_id), reading=reading, bounds=bounds, source=source)
+    return Check(check_id, status, detail)
 
 
 def _carrier(frequency_hz: float) -> str:
-    text = f"{frequency_hz / 1e6:.6f} MHz"
     if outside_band(frequency_hz):
-        return f"{text}, outside the beacon band"
-    name = _nearest_channel(frequency_hz)
-    return f"{text}, {frequency_hz - CHANNELS[name][0]:+.0f} Hz from channel {name} ({CHANNELS[name][0] / 1e6:.3f})"
+        return Finding("rf.off_band", mhz=frequency_hz / 1e6)
+    name, (centre, *_) = min(CHANNELS.items(), key=lambda channel: abs(channel[1][0] - frequency_hz))
+    return Finding(
+        "rf.on_channel", mhz=frequency_hz / 1e6, offset=frequency_hz - centre, channel=name, centre=centre / 1e6
+    )
 
 
 def _indication(burst: Burst) -> str:
     if burst.frequency_hz is None:
-        return f"carrier {burst.measurements['frequency_offset_hz']:+.0f} Hz from the recording's zero (an indication)"
-    return f"carrier {_carrier(burst.frequency_hz)} (an indication)"
+        return Finding("rf.offset", offset=burst.measurements["frequency_offset_hz"])
+    return Finding("rf.carrier", carrier=_carrier(burst.frequency_hz))
 
 
 def _frequency(burst: Burst, calibrated: bool) -> Check:
-    def result(status: Status, detail: str) -> Check:
-        return Check("rf.frequency", status, detail)
-
+    result = partial(Check, "rf.frequency")
     if "frequency_offset_hz" not in burst.measurements:
-        return result(Status.NOT_MEASURED, "Not measured: it needs IQ.")
+        return result(Status.NOT_MEASURED, Finding("rf.no_frequency"))
     if burst.frequency_hz is None:
-        return result(Status.NOT_MEASURED, f"Not judged without centre=: {_indication(burst)}.")
+        return result(Status.NOT_MEASURED, Finding("rf.no_centre", "give_centre", indication=_indication(burst)))
     if not calibrated:
         status = Status.WARN if outside_band(burst.frequency_hz) else Status.NOT_MEASURED
-        return result(status, f"The receiver is not calibrated: {_indication(burst)}.")
+        return result(status, Finding("rf.uncalibrated", indication=_indication(burst)))
+    carrier = _carrier(burst.frequency_hz)
     # The message does not say which channel is meant, so any channel's limits will do.
-    lawful = any(-below <= burst.frequency_hz - centre <= above for centre, below, above in CHANNELS.values())
-    verdict = "within" if lawful else "outside"
-    detail = f"Carrier {_carrier(burst.frequency_hz)}: {verdict} the five-year limit of ±5 kHz [C/S T.001 2.3.1]"
-    return result(Status.PASS if lawful else Status.FAIL, detail)
+    if any(-below <= burst.frequency_hz - centre <= above for centre, below, above in CHANNELS.values()):
+        return result(Status.PASS, Finding("rf.frequency_within", carrier=carrier))
+    return result(Status.FAIL, Finding("rf.frequency_outside", "have_it_measured", carrier=carrier))
 
 
 def _period(heard: Sequence[Graded], breach: Status) -> Check:
     times = [each.burst.time_s for each in heard if each.message.frame_sync == "normal"]
     periods = _TRACKING_PERIODS_S if heard[0].message.protocol == "elt_dt" else _PERIODS_S
-    bounds = f"{', '.join(f'{low:g} to {high:g}' for low, high in periods)} s [C/S T.001 2.2.1]"
+    bounds, source = [Finding("rf.bounds", low=low, high=high, unit="s") for low, high in periods], "C/S T.001 2.2.1"
 
     def fits(gap: float, bursts: int = 1) -> bool:
         return any(bursts * low - 0.01 <= gap <= bursts * high + 0.01 for low, high in periods)
@@ -153,10 +154,6 @@ def _period(heard: Sequence[Graded], breach: Status) -> Check:
     # A gap of several periods means that the receiver missed a burst.
     gaps = [gap for gap in gaps if fits(gap) or not any(fits(gap, bursts) for bursts in range(2, 12))]
     if not gaps:
-        return Check(
-            "rf.period", Status.NOT_MEASURED, f"Not measured: it needs two live bursts in a row. Limits {bounds}"
-        )
-    span = f"{min(gaps):.2f} s" if len(gaps) == 1 else f"{min(gaps):.2f} to {max(gaps):.2f} s"
-    if all(fits(gap) for gap in gaps):
-        return Check("rf.period", Status.PASS, f"{span}, within {bounds}")
-    return Check("rf.period", breach, f"The period is {span}, outside {bounds}")
+        return Check("rf.period", Status.NOT_MEASURED, Finding("rf.no_period", bounds=bounds, source=source))
+    span = f"{min(gaps):.2f} s" if len(gaps) == 1 else f"{min(gaps):.2f} - {max(gaps):.2f} s"
+    return _judged("rf.period", Status.PASS if all(map(fits, gaps)) else breach, span, bounds, source)

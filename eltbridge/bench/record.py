@@ -3,10 +3,11 @@
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
 
+from ..files.dates import months_after
 from ..findings import Finding
 from ..message.decoder import decode
 from ..rules.check import Check, Status
@@ -16,6 +17,10 @@ from .job import Details
 
 SCHEMA = 1
 _BURST_KEYS = ("bursts", "early_bursts")
+_UNASKED = (
+    "readback.unwritten", "readback.unable", "bursts.too_few", "bch2.short", "bch2.one_code", "position.unasked",
+    "homer.unasked", "duplicate.simulated",
+)  # fmt: skip
 _NO_CODE: dict[str, Any] = {"code": None, "values": {}, "remedy": None}
 _FIRST_RELEASE_ALERT = "LIVE DISTRESS BURST"  # Its Records hold no codes, so this one is restored as they are read.
 SIMULATION_MARK = Finding("mark.simulated")
@@ -99,6 +104,7 @@ class Record:
     photos: tuple[Picture, ...] = ()
     early_bursts: tuple[Burst, ...] = ()
     as_of: str | None = None
+    proof_months: int | None = None
 
     @property
     def verdict(self) -> Verdict:
@@ -118,7 +124,22 @@ class Record:
 
     @property
     def conditions(self) -> list[str]:
-        return [check.condition for check in self.checks if check.condition]
+        """What a PASS takes on trust."""
+        return [check.condition for check in self.checks if check.condition and self.verdict is Verdict.PASS]
+
+    @property
+    def unasked(self) -> list[Check]:
+        """The checks that were not made only because nobody asked for them, or they do not apply."""
+        return [check for check in self.checks if check.code in _UNASKED]
+
+    @property
+    def next_proof(self) -> str | None:
+        """When the authority wants the next proof, if this one counts. A replay's burst may be years old."""
+        replayed = any(device.origin == "replayed" for device in self.devices)
+        if self.verdict is not Verdict.PASS or self.simulated or replayed or not self.proof_months:
+            return None
+        tested = date.fromisoformat(self.as_of) if self.as_of else self.started_at.date()
+        return months_after(tested, self.proof_months).isoformat()
 
     @property
     def headline(self) -> str:
@@ -145,6 +166,7 @@ class Record:
             "conditions": self.conditions,
             "simulated": self.simulated,
             "marks": self.marks,
+            "next_proof": self.next_proof,
         }
         body: dict[str, Any] = asdict(self) | {
             "started_at": self.started_at.isoformat(),

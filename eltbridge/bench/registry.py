@@ -7,6 +7,7 @@ from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import cast
 
+from ..findings import Finding
 from ..message.errors import InputError
 from .devices import Device, HomerMeter, PositionFeed, Programmer, Tester
 from .errors import DeviceUnavailableError
@@ -36,22 +37,21 @@ def driver_names() -> list[str]:
 def load_driver(name: str) -> type[Device]:
     if name not in _entries():
         near = difflib.get_close_matches(name, driver_names(), 1)
-        hint = f"Did you mean {near[0]}?" if near else f"The drivers are: {', '.join(driver_names())}."
-        raise InputError(f"There is no driver called {name}. {hint}")
+        remedy = "did_you_mean" if near else "choose_from"
+        raise InputError(Finding("driver.unknown", remedy, driver=name, near=near, choices=driver_names()))
     entries = _entries()[name]
     if len({entry.value for entry in entries}) > 1:
-        claimants = " and ".join(entry.value for entry in entries)
-        raise DeviceUnavailableError(f"Both {claimants} claim the driver name {name}. Uninstall one of them.")
+        claimants = [entry.value for entry in entries]
+        raise DeviceUnavailableError(Finding("driver.claimed_twice", "keep_one", driver=name, claimants=claimants))
     try:
         driver = entries[0].load()
     except Exception as error:  # A third party's import may raise anything.
-        raise DeviceUnavailableError(
-            f"The {name} driver cannot be loaded: {error!r}. Reinstall its package."
-        ) from error
+        failure = Finding("driver.unloadable", "reinstall_driver", driver=name, error=repr(error))
+        raise DeviceUnavailableError(failure) from error
     if not (isinstance(driver, type) and issubclass(driver, Device) and hasattr(driver, "info")):
-        raise DeviceUnavailableError(f"{entries[0].value} is not a Device with an `info`. Tell its author.")
+        raise DeviceUnavailableError(Finding("driver.not_a_device", "tell_author", entry=entries[0].value))
     if inspect.isabstract(driver):
-        raise DeviceUnavailableError(f"{entries[0].value} lacks a method of its role. Tell its author.")
+        raise DeviceUnavailableError(Finding("driver.lacks_method", "tell_author", entry=entries[0].value))
     return driver
 
 
@@ -94,9 +94,7 @@ class Bench:
         }
         for role, device in self.roles.items():
             if role in ROLES and not device.plays(ROLES[role]):
-                raise InputError(
-                    f"{device.spec.name} cannot be a {role.replace('_', ' ')}. `eltbridge devices` lists the roles."
-                )
+                raise InputError(Finding("driver.wrong_role", "list_devices", driver=device.spec.name, role=role))
 
     @property
     def programmer(self) -> Programmer | None:

@@ -5,8 +5,9 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
+from ..findings import Finding
 from ..message.errors import InputError
-from ..message.hextext import quoted, visible
+from ..message.hextext import visible
 
 MAX_SPEC_LENGTH = 4096
 _NAME = re.compile(r"[A-Za-z][\w-]*", re.ASCII)
@@ -35,21 +36,18 @@ class DeviceSpec:
     @classmethod
     def parse(cls, text: str) -> "DeviceSpec":
         if len(text) > MAX_SPEC_LENGTH or "\0" in text:
-            raise InputError(f"{quoted(text)} is not a device string. Write NAME[:TARGET][,key=value].")
+            raise InputError(Finding("spec.malformed", "write_device", text=text))
         # Options are taken from the right, so that a file name may hold commas.
         parts = text.strip().split(",")
         options: dict[str, str] = {}
         while len(parts) > 1 and (option := _OPTION.fullmatch(parts[-1])):
             if option[1].lower() in options:
-                raise InputError(f"{quoted(text)} gives {option[1]} twice. Keep one.")
+                raise InputError(Finding("spec.twice", "keep_one", text=text, option=option[1]))
             options = {option[1].lower(): option[2].strip(), **options}
             parts.pop()
         name, _, target = ",".join(parts).partition(":")
         if not _NAME.fullmatch(name := visible(name).strip()):
-            raise InputError(
-                f"{quoted(text)} is not a device. Write NAME[:TARGET][,key=value], such as link:COM3; "
-                "`eltbridge devices` lists the names."
-            )
+            raise InputError(Finding("spec.malformed", "write_device", text=text))
         return cls(name.lower(), target.strip(), options)
 
     def __str__(self) -> str:
@@ -65,12 +63,12 @@ class DeviceSpec:
         """The same device named twice, with the options of both."""
         for key in self.options.keys() & other.options.keys():
             if self.options[key] != other.options[key]:
-                raise InputError(f"{self} and {other} are one device but disagree on {key}. Give it once.")
+                raise InputError(Finding("spec.disagree", "keep_one", one=self, other=other, option=key))
         return DeviceSpec(self.name, self.target, {**self.options, **other.options})
 
     def need_target(self, what: str, example: str) -> str:
         if not self.target:
-            raise InputError(f"The {self.name} driver needs {what}, as in {self.name}:{example}.")
+            raise InputError(Finding("spec.needs_target", "give_target", driver=self.name, what=what, example=example))
         return self.target
 
     def number(self, key: str, default: float, low: float, high: float) -> float:
@@ -84,7 +82,7 @@ class DeviceSpec:
         except ValueError:
             value = math.nan
         if not low <= value <= high:
-            raise InputError(f"{self.name}: {key}={quoted(text)} must be a number from {low:.10g} to {high:.10g}.")
+            raise InputError(Finding("spec.not_a_number", driver=self.name, option=key, value=text, low=low, high=high))
         return value
 
     def optional_number(self, key: str, low: float, high: float) -> float | None:
@@ -93,7 +91,9 @@ class DeviceSpec:
     def choice(self, key: str, choices: Collection[str], default: str = "") -> str:
         value = self.options.get(key, default).lower()
         if key in self.options and value not in choices:
-            raise InputError(f"{self.name}: {key}={quoted(value)} must be one of: {', '.join(choices)}.")
+            raise InputError(
+                Finding("spec.not_a_choice", driver=self.name, option=key, value=value, choices=[*choices])
+            )
         return value
 
     def switch(self, key: str) -> bool:

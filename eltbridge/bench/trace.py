@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Self, TextIO
 
+from ..findings import Finding
 from ..message.errors import InputError
 from ..version import __version__
 
@@ -28,7 +29,9 @@ class Trace:
         try:
             self._file = self._path.open("w" if self._overwrite else "x", encoding="ascii", buffering=1)
         except (OSError, ValueError) as error:
-            raise InputError(f"Cannot write the trace: {error}. Choose another name.") from error
+            raise InputError(
+                Finding("trace.unwritable", "choose_another_name", path=self._path, error=error)
+            ) from error
         started = datetime.now(UTC).isoformat(timespec="seconds")
         self._write({"trace": TRACE_FORMAT, "source": "device", "software": __version__, "started_at": started})
         return self
@@ -48,4 +51,4 @@ class Trace:
                 if self._file and not self.fault:
                     self._file.write(json.dumps(entry) + "\n")
             except OSError as error:  # A full disk must not interrupt a write to the beacon.
-                self.fault = f"The trace {self._path} is incomplete: {error.strerror}."
+                self.fault = Finding("trace.incomplete", path=self._path, error=error)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from datetime import date
-from pathlib import PurePath
 from typing import Any, Self
 
 from .languages import knows
@@ -73,13 +72,7 @@ def _plain(value: Any) -> Any:
         return value
     if isinstance(value, list) or type(value) is tuple:
         return [_plain(each) for each in value]
-    return (
-        value.isoformat()
-        if isinstance(value, date)
-        else str(value)
-        if isinstance(value, PurePath)
-        else Finding.of(value)
-    )
+    return value.isoformat() if isinstance(value, date) else Finding.of(value)
 
 
 def _stored(value: Any) -> Any:

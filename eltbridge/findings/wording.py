@@ -42,7 +42,7 @@ class Wording:
     def compose(self, code: str, remedy: str, values: Mapping[str, Any]) -> str:
         # A phrase is its own key, and so has English even where no catalogue knows it.
         found = self._filled(self._entry(code, values) or code, values)
-        return f"{found} {self._remedy(remedy, values)}".rstrip() if remedy else found
+        return f"{found.rstrip()} {self._remedy(remedy, values)}".rstrip()
 
     def term(self, english: str) -> str:
         """A field's name or value. One that the catalogue lacks, such as a mark, stays as it is."""

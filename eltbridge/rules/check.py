@@ -38,9 +38,13 @@ class Check:
 
     @property
     def title(self) -> str:
-        """The catalogue's name for it; for a rule that has none there, its id."""
-        key = f"check.{self.id.rpartition('.')[2]}"
-        return Finding(key) if knows(key) else self.id.rpartition(".")[2].replace("_", " ").capitalize()
+        return title_of(self.id)
+
+
+def title_of(check_id: str) -> str:
+    """The catalogue's name for it; for a rule that has none there, its id."""
+    name = check_id.rpartition(".")[2]
+    return Finding(f"check.{name}") if knows(f"check.{name}") else name.replace("_", " ").capitalize()
 
 
 def worst(results: Iterable[Check]) -> Check:
