@@ -82,7 +82,7 @@ def test_an_elt_dt_may_not_stop_early(ending):
 def test_headlines_say_what_is_missing():
     assert judge(BY_MARK, BY_MARK).headline.startswith("ID matches; this tester does not show the burst")
     assert "reception or a fault in the beacon" in judge(BY_MARK, flip(SHORT_BURST, 60)).headline
-    assert "--short-self-test" in judge(BY_ADDRESS, NOISY_END).headline
+    assert judge(BY_ADDRESS, NOISY_END).headline.remedy == "state_short_self_test"
 
 
 def test_absence_of_failure_is_no_pass():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Prompt:
-    """Words for the technician. `topic` names the occasion; `text` is a finding; `rows` are labelled values to show with them."""
+    """Words for the technician. `topic` names the occasion; `rows` are labelled values. Each text is a finding."""
 
     topic: str
     text: str
