@@ -16,7 +16,6 @@ from .files.writing import check_folder, write_whole
 from .findings import Finding
 from .findings.languages import languages
 from .message.errors import EltbridgeError, InputError
-from .message.hextext import quoted
 from .store.pictures import LOGO_SIDE, load_picture
 
 MAX_CERTIFICATE_BYTES = 1_000_000
@@ -64,7 +63,7 @@ def change_settings(changes: Mapping[str, str]) -> Settings:
         text = tomli_w.dumps({key: value for key, value in asdict(settings).items() if value})
         write_whole(settings_path(), text.encode(errors="replace"), overwrite=True)
     except OSError as error:
-        raise EltbridgeError(f"Cannot save {settings_path()}: {error.strerror}. Check the disk.") from error
+        raise EltbridgeError(Finding("settings.not_saved", "check_disk", path=settings_path(), error=error)) from error
     return settings
 
 
@@ -77,9 +76,9 @@ def checked_language(language: str) -> str:
 def _checked(key: str, value: str) -> str:
     if key not in KEYS:
         near = difflib.get_close_matches(key, KEYS, 1, 0.5)
-        raise InputError(f"There is no setting {quoted(key)}. Choose from: {', '.join(near or KEYS)}.")
+        raise InputError(Finding("settings.unknown", "choose_from", key=key, choices=near or KEYS))
     if len(value) > MAX_TEXT_LENGTH:
-        raise InputError(f"The {key} is longer than {MAX_TEXT_LENGTH} characters. Shorten it.")
+        raise InputError(Finding("settings.too_long", "shorten", key=key, limit=MAX_TEXT_LENGTH))
     if key == "language":
         return checked_language(value)
     if value and key in ("programmer", "tester"):
@@ -95,5 +94,5 @@ def _checked(key: str, value: str) -> str:
     if key == "report_folder":
         check_folder(path)
     elif not read_whole(path, MAX_CERTIFICATE_BYTES).startswith(b"\x30"):  # It may need a password, so is not opened.
-        raise InputError(f"{path} is no certificate. Give the shop's PKCS#12 file, which ends in .p12 or .pfx.")
+        raise InputError(Finding("settings.no_certificate", "give_pkcs12", path=path))
     return str(path)

@@ -7,15 +7,17 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Literal
 
+from ..findings import Finding
 from ..message.errors import InputError
-from ..message.hextext import quoted
 from .prose import keyword
 
 Order = Literal["day-first", "month-first"]
 ORDERS: tuple[Order, ...] = ("day-first", "month-first")
 FIRST_YEAR, LAST_YEAR = 1980, 2199
 
-_ENGLISH = "january february march april may june july august september october november december"
+_NAMES = ("January", "February", "March", "April", "May", "June", "July", "August", "September", "October",
+          "November", "December")  # fmt: skip
+_ENGLISH = " ".join(_NAMES).lower()
 _HEBREW = "ינואר פברואר מרץ אפריל מאי יוני יולי אוגוסט ספטמבר אוקטובר נובמבר דצמבר"
 _MONTHS = [(name, number) for names in (_ENGLISH, _HEBREW) for number, name in enumerate(names.split(), 1)]
 _TIME = re.compile(r"(?:t|,? +)\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|utc|[+-]\d\d:?\d\d)?$")
@@ -63,7 +65,7 @@ def parse_date(text: str, order: Order | None = None, month_will_do: bool = Fals
     except (ValueError, OverflowError):
         day = date.min
     if not FIRST_YEAR <= day.year <= LAST_YEAR:
-        raise InputError(f"{quoted(text)} is not a date. Write it as year-month-day, such as 2026-03-25.")
+        raise InputError(Finding("date.unreadable", "date_example", text=text))
     return day
 
 
@@ -93,8 +95,9 @@ def _parts(text: str, order: Order | None) -> tuple[int, int, int | None]:
     # Nobody writes the month first with dots.
     order = order_shown_by(text) or order or ("day-first" if found[2] == "." or first == second else None)
     if order is None:
-        readings = [f"{day.day} {day:%B}" for day in (date(year, second, first), date(year, first, second))]
-        raise AmbiguousDateError(f"{quoted(text)} could be {readings[0]} or {readings[1]}.")
+        days = date(year, second, first), date(year, first, second)
+        one, other = (Finding("date.day", day=day.day, month=Finding(_NAMES[day.month - 1])) for day in days)
+        raise AmbiguousDateError(Finding("date.ambiguous", text=text, one=one, other=other))
     return (year, second, first) if order == "day-first" else (year, first, second)
 
 

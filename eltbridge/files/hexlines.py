@@ -8,16 +8,15 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from ..findings import Finding
 from ..message.decoder import decode
 from ..message.errors import InputError
-from ..message.hextext import quoted, visible
+from ..message.hextext import visible
 from ..message.message import Message
 
 _FEWEST_DIGITS = 13
 _CHECKSUM_DIGITS = 5
 _BIT_COUNTS = (60, 88, 92, 112, 120, 128, 144, 202, 250)
-_GLUED = "looks like a code that is run together with other text. Put a space on each side of it."
-_DISGUISED = "looks like a burst in a notation that is not read. Give it as plain hex."
 SYNC = re.compile("FFFE(?:D0|2F)")
 _HEX = "[0-9A-FOI]"
 _NO_DIGITS = re.compile(r"[^0-9A-FOIa-foi]+")
@@ -71,11 +70,11 @@ def try_decode(text: str, line_number: int = 0) -> Found:
     try:
         return Found(line_number, text, decode(text))
     except InputError as error:
-        return Found(line_number, text, None, str(error))
+        return Found(line_number, text, None, Finding.of(error))
 
 
-def refused(text: str, reason: str) -> Found:
-    return Found(0, text, None, f"{quoted(text)} {reason}")
+def refused(text: str, code: str, remedy: str, **values: object) -> Found:
+    return Found(0, text, None, Finding(code, remedy, text=text, **values))
 
 
 def whole_messages_in(text: str) -> list[str]:
@@ -115,7 +114,7 @@ def read_list(lines: Iterable[str]) -> Iterator[Found]:
         else:
             yield try_decode(words, number)
     if in_heading and first_heading:
-        yield first_heading._replace(error=f"No line holds a beacon code. {first_heading.error}")
+        yield first_heading._replace(error=Finding("lines.no_code", problem=first_heading.error))
 
 
 def codes_in(line: str, number: int = 0) -> list[Span]:
@@ -146,7 +145,7 @@ def _blanked_address(address: re.Match[str]) -> str:
 
 
 def _number(match: re.Match[str]) -> Iterator[tuple[str, Found]]:
-    yield match[0], refused(match[0], "is a code that a spreadsheet turned into a number. Retype it as text.")
+    yield match[0], refused(match[0], "lines.number", "retype_as_text")
 
 
 def _bits(match: re.Match[str]) -> Iterator[tuple[str, Found]]:
@@ -154,10 +153,7 @@ def _bits(match: re.Match[str]) -> Iterator[tuple[str, Found]]:
     if len(bits) in _BIT_COUNTS:
         yield match[0], try_decode(f"{int(bits, 2):0{-(-len(bits) // 4)}X}")
     else:
-        yield (
-            match[0],
-            refused(match[0], f"has {len(bits)} bits; a burst has 112 or 144. Check it against the original."),
-        )
+        yield match[0], refused(match[0], "lines.bit_count", "check_original", bits=len(bits))
 
 
 def _run(match: re.Match[str]) -> Iterator[tuple[str, Found]]:
@@ -172,11 +168,11 @@ def _mistyped(match: re.Match[str]) -> Iterator[tuple[str, Found]]:
 
 def _glued(match: re.Match[str]) -> Iterator[tuple[str, Found]]:
     if sum(map(str.isdigit, match[0])) >= 3 and not match[0].isdecimal():
-        yield match[0], refused(match[0], _GLUED)
+        yield match[0], refused(match[0], "lines.glued", "space_the_code")
 
 
 def _disguised(match: re.Match[str]) -> Iterator[tuple[str, Found]]:
-    yield match[0], refused(match[0], _DISGUISED)
+    yield match[0], refused(match[0], "lines.disguised", "give_plain_hex")
 
 
 _SEARCHES = (

@@ -3,8 +3,9 @@
 import re
 import unicodedata
 
+from ..findings import Finding
 from ..message.errors import InputError
-from ..message.hextext import quoted, visible
+from ..message.hextext import visible
 from .text import marked_encoding, refuse_binary
 
 MAX_TEXT_LENGTH = 2000
@@ -18,22 +19,20 @@ _YES_NO = {
 }
 
 
-def decode_prose(raw: bytes, name: object, encoding: str | None = None, advice: str = "") -> str:
+def decode_prose(raw: bytes, name: object, encoding: str | None = None, remedy: str = "save_as_utf8") -> str:
     """Unicode, or Windows-1255 where it reads as Hebrew. Line ends become LF."""
     if not (marked := marked_encoding(raw[:512])):
         refuse_binary(raw[:512].replace(b"\0", b"", 2), name)  # Fixed-width exports leave the odd NUL.
     try:
         text = raw.decode(marked or encoding or "utf-8")
     except LookupError as error:
-        raise InputError(f"There is no encoding {quoted(encoding or '')}. Try cp1255 or cp1252.") from error
+        raise InputError(Finding("file.no_encoding", "try_encodings", encoding=encoding or "")) from error
     except UnicodeError as error:
         text = raw.decode("cp1255", "replace")
         if marked or encoding or _NOT_HEBREW.search(text):
             line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            raise InputError(
-                f"{name}, line {line}: the encoding is not {marked or encoding or 'UTF-8 or Hebrew (Windows-1255)'}. "
-                f"Save the file again as UTF-8{advice}."
-            ) from error
+            tried = marked or encoding or Finding("file.usual_encodings")
+            raise InputError(Finding("file.wrong_encoding", remedy, path=name, line=line, encoding=tried)) from error
     return _FENCE.sub(r"\1", text.replace("\r\n", "\n").replace("\r", "\n"))
 
 

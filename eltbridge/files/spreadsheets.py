@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+from ..findings import Finding
 from ..message.errors import InputError
 from .prose import decode_prose
 from .text import read_whole
@@ -26,7 +27,7 @@ def read_sheets(path: Path, headings_in: Callable[[Row], int], encoding: str | N
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         yield from _workbook(raw, path)
     else:
-        yield "", _csv(decode_prose(raw, path, encoding, ", or name its encoding with --encoding"), path, headings_in)
+        yield "", _csv(decode_prose(raw, path, encoding, "name_encoding"), path, headings_in)
 
 
 def _csv(text: str, path: Path, headings_in: Callable[[Row], int]) -> Iterator[tuple[int, Row]]:
@@ -39,11 +40,11 @@ def _csv(text: str, path: Path, headings_in: Callable[[Row], int]) -> Iterator[t
         for number, row in enumerate(reader, 1):
             # A stray quotation mark swallows the rows after it, and nothing else would show that.
             if reader.line_num > first_line and any("\n" in cell and cell.count(separator) >= width for cell in row):
-                raise csv.Error("a quotation mark is not closed")
+                raise csv.Error(Finding("sheet.open_quote"))
             first_line = reader.line_num + 1
             yield number, row
     except csv.Error as error:
-        raise InputError(f"{path}, line {first_line}: {error}. Mend that line, or save the list as XLSX.") from error
+        raise InputError(Finding("sheet.bad_line", "mend_line", path=path, line=first_line, error=error)) from error
 
 
 def _workbook(raw: bytes, path: Path) -> Iterator[Sheet]:
@@ -57,9 +58,7 @@ def _workbook(raw: bytes, path: Path) -> Iterator[Sheet]:
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # A panic in the Rust reader is no Exception.
-        raise InputError(
-            f"{path} cannot be read as a spreadsheet ({error}). Save it again as XLSX or CSV, with no password."
-        ) from error
+        raise InputError(Finding("sheet.unreadable", "save_sheet_again", path=path, error=error)) from error
     for name, sheet in sheets:
         if sheet.start:
             yield name if len(sheets) > 1 else "", enumerate(sheet.iter_rows(), 1)
@@ -69,7 +68,7 @@ def _require_modest(raw: bytes, path: Path) -> None:
     """The reader holds every cell up to the farthest filled one, so one stray value could take all memory."""
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise InputError(f"{path} unpacks to over {MAX_UNPACKED_BYTES:,} bytes. Keep only the list in it.")
+            raise InputError(Finding("sheet.unpacks", "keep_only_list", path=path, limit=MAX_UNPACKED_BYTES))
         cells = 0
         for member in (member for member in archive.infolist() if "worksheets/" in member.filename):
             columns, rows, tail = {b"A"}, 0, b""
@@ -80,4 +79,4 @@ def _require_modest(raw: bytes, path: Path) -> None:
                     rows, tail = max(rows, max((int(row) for _, row in found), default=0)), chunk[-500:]
             cells += rows * max(sum(26**n * (c - 64) for n, c in enumerate(letters[::-1])) for letters in columns)
         if cells > MAX_CELLS:
-            raise InputError(f"{path} spans over {MAX_CELLS:,} cells. Delete the stray cells far from the list.")
+            raise InputError(Finding("sheet.too_wide", "delete_stray_cells", path=path, limit=MAX_CELLS))

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, cast
 
+from ..findings import Finding
 from ..message.errors import InputError
 
 MAX_LINE_CHARACTERS = 65_536
@@ -20,17 +21,17 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _NOT_TEXT = {
-    b"%PDF": "a PDF",
-    b"PK\x03\x04": "a spreadsheet, Word file or archive",
-    b"\xd0\xcf\x11\xe0": "an old Excel or Word file",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
-    b"\x1f\x8b": "a compressed file",
+    b"%PDF": "format.pdf",
+    b"PK\x03\x04": "format.zip",
+    b"\xd0\xcf\x11\xe0": "format.old_office",
+    b"\x89PNG": "format.picture",
+    b"\xff\xd8\xff": "format.picture",
+    b"\x1f\x8b": "format.compressed",
 }
 
 
 def unreadable(path: object, error: OSError) -> InputError:
-    return InputError(f"Cannot read {path}: {error.strerror or error}. Check the name and its permissions.")
+    return InputError(Finding("file.unreadable", "check_permissions", path=path, error=error))
 
 
 @contextmanager
@@ -44,7 +45,7 @@ def open_binary(path: str | Path) -> Iterator[BinaryIO]:
     except OSError as error:
         raise unreadable(path, error) from error
     except ValueError as error:
-        raise InputError(f"{path!r} is not a file name.") from error
+        raise InputError(Finding("file.not_a_name", path=path)) from error
     with stream:
         yield stream
 
@@ -56,7 +57,7 @@ def read_whole(path: str | Path, limit: int) -> bytes:
         except OSError as error:
             raise unreadable(path, error) from error
     if len(content) > limit:
-        raise InputError(f"{path} is larger than {limit:,} bytes. Is it the right file?")
+        raise InputError(Finding("file.too_large", "is_it_the_file", path=path, limit=limit))
     return content
 
 
@@ -85,7 +86,7 @@ def marked_encoding(head: bytes) -> str | None:
 def refuse_binary(head: bytes, name: object) -> None:
     kind = next((kind for magic, kind in _NOT_TEXT.items() if head.startswith(magic)), None)
     if kind or (b"\0" in head and not marked_encoding(head)):
-        raise InputError(f"{name} is {kind or 'a binary file'}, not text. Save or export it as plain text.")
+        raise InputError(Finding("file.not_text", "save_as_text", path=name, kind=Finding(kind or "format.binary")))
 
 
 def read_lines(stream: BinaryIO, name: object, longest: int = MAX_LINE_CHARACTERS) -> Iterator[str]:
@@ -99,7 +100,7 @@ def read_lines(stream: BinaryIO, name: object, longest: int = MAX_LINE_CHARACTER
         try:
             while line := text.readline(longest + 1):
                 if len(line) > longest:
-                    raise InputError(f"{name} has a line of over {longest} characters. Is it text?")
+                    raise InputError(Finding("file.long_line", "is_it_text", path=name, limit=longest))
                 yield (line if line.isascii() else _legacy(line)).rstrip("\n\x1a")
         finally:
             if not text.closed:

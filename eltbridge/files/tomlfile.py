@@ -8,14 +8,15 @@ from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ..findings import Finding
 from ..message.errors import InputError
-from .dates import parse_date
+from .dates import AmbiguousDateError, parse_date
 from .prose import MAX_TEXT_LENGTH, decode_prose, tidy, yes_or_no
 from .text import read_whole
 
 MAX_TOML_BYTES = 1_000_000
-_KIND_NAMES = {str: "text in quotes", int: "a whole number", float: "a number", bool: "true or false",
-               list: "a list in [brackets]", dict: "a table"}  # fmt: skip
+_KINDS = {str: "toml.text", int: "toml.whole", float: "toml.number", bool: "toml.flag",
+          list: "toml.list", dict: "toml.table"}  # fmt: skip
 # A telephone number's plus, or a serial number that looks like hex.
 _CHANGING_NUMBER = re.compile(r"^[ \t]*([\w-]{1,99})[ \t]*=[ \t]*(?:\+\d|0[xob]|\d{1,99}_)", re.MULTILINE)
 T = TypeVar("T")
@@ -29,7 +30,7 @@ class Table:
         self._asked: list[str] = []
 
     def fault(self, key: str, problem: str) -> InputError:
-        return InputError(f"{self._file}: {self._path}{key} {problem}")
+        return InputError(Finding("toml.fault", path=self._file, key=self._path + key, problem=problem))
 
     def optional(self, key: str, kind: type[T]) -> T | None:
         self._asked.append(key)
@@ -37,7 +38,7 @@ class Table:
         if kind is float and type(value) is int:
             value = float(value)
         if value is not None and type(value) is not kind:
-            raise self.fault(key, f"must be {_KIND_NAMES[kind]}.")
+            raise self.fault(key, Finding("toml.must_be", kind=Finding(_KINDS[kind])))
         return value
 
     def get(self, key: str, default: T) -> T:
@@ -48,25 +49,22 @@ class Table:
         value = self.optional(key, kind)
         if value is None:
             near = difflib.get_close_matches(key, [other for other in self.content if other not in self._asked], 1)
-            raise self.fault(key, f"is missing. Is {near[0]} a misspelling?" if near else "is missing.")
+            raise self.fault(key, Finding("toml.missing", "misspelling" if near else "", near=near))
         return value
 
     def text(self, key: str) -> str:
         """For files that people type: a whole number will do, and a missing key is empty."""
-        if type(self.content.get(key)) is int:
-            self._asked.append(key)
-            return str(self.content[key]) if abs(self.content[key]) < 10**30 else self._too_long(key)
-        value = self.get(key, "")
-        return tidy(value) if len(value) <= MAX_TEXT_LENGTH else self._too_long(key)
-
-    def _too_long(self, key: str) -> str:
-        raise self.fault(key, f"is too long. Keep it under {MAX_TEXT_LENGTH} characters, in quotes.")
+        is_whole = type(self.content.get(key)) is int
+        value = self.get(key, 0) if is_whole else self.get(key, "")
+        if abs(value) >= 10**30 if isinstance(value, int) else len(value) > MAX_TEXT_LENGTH:
+            raise self.fault(key, Finding("toml.too_long", "keep_under", limit=MAX_TEXT_LENGTH))
+        return tidy(str(value))
 
     def flag(self, key: str) -> bool | None:
         if type(self.content.get(key)) is bool:
             return self.optional(key, bool)
         if (text := self.text(key)) and yes_or_no(text) is None:
-            raise self.fault(key, "must be true or false.")
+            raise self.fault(key, Finding("toml.must_be", kind=Finding("toml.flag")))
         return yes_or_no(text)
 
     def day(self, key: str, month_will_do: bool = False) -> date | None:
@@ -76,26 +74,26 @@ class Table:
         try:
             return parse_date(text, None, month_will_do) if text else None
         except InputError as error:
-            advice = "" if "year-month-day" in str(error) else " Write it as year-month-day."
-            raise self.fault(key, f"= {error}{advice}") from error
+            remedy = "year_first" if isinstance(error, AmbiguousDateError) else ""
+            raise self.fault(key, Finding("toml.bad_value", remedy, problem=error)) from error
 
     def folded(self) -> "Table":
         """With keys in any case, and with spaces or hyphens for underscores."""
         content = {re.sub(r"[ -]", "_", key.strip().lower()): value for key, value in self.content.items()}
         if len(content) < len(self.content):
-            raise self.fault("", "has one key twice, in different spellings. Keep one.")
+            raise self.fault("", Finding("toml.key_twice", "keep_one"))
         return Table(content, self._file, self._path)
 
     def choice(self, key: str, choices: Iterable[str], default: str) -> str:
         value = self.get(key, default)
         if value not in choices and value != default:
-            raise self.fault(key, f"must be one of: {', '.join(map(repr, choices))}.")
+            raise self.fault(key, Finding("toml.not_a_choice", choices=list(choices)))
         return value
 
     def items(self, key: str, kind: type[T]) -> list[T]:
         values = self.optional(key, list) or []
         if any(type(value) is not kind for value in values):
-            raise self.fault(key, f"must be a list in which each item is {_KIND_NAMES[kind]}.")
+            raise self.fault(key, Finding("toml.bad_item", kind=Finding(_KINDS[kind])))
         return values
 
     def table(self, key: str) -> "Table":
@@ -109,15 +107,15 @@ class Table:
         for key in self.content:
             if key not in self._asked:
                 near = difflib.get_close_matches(key.lower(), self._asked, 1)
-                hint = f"Did you mean {near[0]}?" if near else f"The keys here are: {', '.join(self._asked)}."
-                raise self.fault(key, f"is not a known key. {hint}")
+                remedy = "did_you_mean" if near else "keys_here"
+                raise self.fault(key, Finding("toml.unknown_key", remedy, near=near, keys=self._asked))
 
 
 def read_toml(path: str | Path) -> Table:
     text = decode_prose(read_whole(path, MAX_TOML_BYTES), path)
     if found := _CHANGING_NUMBER.search(text):
-        raise InputError(f"{path}: {found[1]} would lose its spelling as a number. Put the value in quotes.")
+        raise InputError(Finding("toml.changing_number", "quote_value", path=path, key=found[1]))
     try:
         return Table(tomllib.loads(text.replace("\xa0", " ")), str(path))
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}. Text values need straight quotes.") from error
+        raise InputError(Finding("toml.invalid", "straight_quotes", path=path, error=error)) from error

@@ -7,6 +7,7 @@ import secrets
 from collections.abc import Iterator
 from pathlib import Path
 
+from ..findings import Finding
 from ..message.errors import EltbridgeError, InputError
 
 
@@ -17,15 +18,15 @@ def _new_draft(folder: Path, mode: int = 0o666) -> Path:
 
 
 def cure_for(error: OSError) -> str:
-    return "Close any program that has it open" if isinstance(error, PermissionError) else "Free some space"
+    """The name of a remedy."""
+    return "close_program" if isinstance(error, PermissionError) else "free_space"
 
 
 def check_folder(folder: Path) -> None:
     try:
         _new_draft(folder).unlink()  # Not tempfile, which on Windows retries a forbidden folder for hours.
     except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", error)
-        raise InputError(f"Cannot save in the folder {folder.absolute()}: {reason}. Choose another.") from error
+        raise InputError(Finding("file.bad_folder", "choose_another", path=folder.absolute(), error=error)) from error
 
 
 def check_free(path: Path, overwrite: bool) -> None:
@@ -33,14 +34,14 @@ def check_free(path: Path, overwrite: bool) -> None:
     try:
         taken, is_file = path.is_symlink() or path.exists(), path.is_file()
     except OSError as error:
-        raise InputError(f"Cannot use the name {path}: {error.strerror}. Choose another.") from error
+        raise InputError(Finding("file.bad_name", "choose_another", path=path, error=error)) from error
     if taken and not (overwrite and is_file):
-        raise InputError(f"{path} already exists. Choose another name{', or add --overwrite' if is_file else ''}.")
+        raise InputError(Finding("file.exists", "rename_or_overwrite" if is_file else "choose_another_name", path=path))
 
 
 def require_suffix(path: Path, *suffixes: str) -> str:
     if path.suffix.lower() not in suffixes:
-        raise InputError(f"Give a name that ends in {' or '.join(suffixes)}, not {str(path)!r}.")
+        raise InputError(Finding("file.wrong_suffix", suffixes=suffixes, path=path))
     return path.suffix.lower()
 
 
@@ -83,9 +84,7 @@ def saving(path: Path, overwrite: bool) -> Iterator[Path]:
         with drafting(path, overwrite) as draft:
             yield draft
     except OSError as error:
-        raise EltbridgeError(
-            f"{path} could not be saved: {error.strerror}. {cure_for(error)}, or choose another name."
-        ) from error
+        raise EltbridgeError(Finding("file.not_saved", cure_for(error), path=path, error=error)) from error
 
 
 def save_as(path: Path, suffix: str, content: bytes, overwrite: bool) -> None:

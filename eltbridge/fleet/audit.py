@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
+from ..findings import Finding
 from ..message.hextext import comparable
 from ..rules.catalogue import Catalogue
 from ..rules.check import Status
@@ -15,18 +16,10 @@ Key = Callable[[Beacon], object]
 
 # What must not recur; or may, as long as something else is then the same too.
 _CLASHES: tuple[tuple[str, Key, Key], ...] = (
-    ("Duplicate: the same ID is", lambda b: b.hex_id, id),
-    (
-        "Duplicate: the same model and serial number are",
-        lambda b: b.serial_number and b.model and (comparable(b.model), comparable(b.serial_number)),
-        id,
-    ),
-    (
-        "Another aircraft has the same address",
-        lambda b: b.registration and b.address,
-        lambda b: comparable(b.registration),
-    ),
-    ("This aircraft has another address", lambda b: b.address and comparable(b.registration), lambda b: b.address),
+    ("clash.id", lambda b: b.hex_id, id),
+    ("clash.serial", lambda b: b.serial_number and b.model and (comparable(b.model), comparable(b.serial_number)), id),
+    ("clash.address", lambda b: b.registration and b.address, lambda b: comparable(b.registration)),
+    ("clash.aircraft", lambda b: b.address and comparable(b.registration), lambda b: b.address),
 )
 
 
@@ -34,9 +27,9 @@ def audit(beacons: Sequence[Beacon], authority_code: str | None = None) -> Itera
     """A line for each beacon. `warnings` are rules that only warn."""
     clashes, rulebook = _clashes(beacons), cache(Catalogue().rulebook)
     for beacon in beacons:
-        problems, warnings, unchecked = [*beacon.problems], list[str](), list[str]()
+        problems, warnings, unchecked = list[str](beacon.problems), list[str](), list[str]()
         if not beacon.registration:
-            unchecked.append("no mark to compare with")
+            unchecked.append(Finding("list.no_mark"))
         if code := beacon.code:
             problems += disagreements(code, beacon.registration, beacon.address)
             stated = {"kind": beacon.kind, "position_source": beacon.position_source}
@@ -60,7 +53,7 @@ def audit(beacons: Sequence[Beacon], authority_code: str | None = None) -> Itera
 
 def _clashes(beacons: Sequence[Beacon]) -> dict[int, list[str]]:
     found = defaultdict[int, list[str]](list)
-    for text, key, alike in _CLASHES:
+    for code, key, alike in _CLASHES:
         groups = defaultdict[object, list[Beacon]](list)
         for beacon in beacons:
             if value := key(beacon):
@@ -69,5 +62,6 @@ def _clashes(beacons: Sequence[Beacon]) -> dict[int, list[str]]:
             first, unlike = group[0], [beacon for beacon in group if alike(beacon) != alike(group[0])]
             for beacon in group if unlike else ():
                 other = unlike[0] if alike(beacon) == alike(first) else first
-                found[id(beacon)].append(f"{text} in {other.place}{other.registration and f' ({other.registration})'}.")
+                named = other.registration and Finding("clash.marked", place=other.place, mark=other.registration)
+                found[id(beacon)].append(Finding(code, place=named or other.place))
     return found

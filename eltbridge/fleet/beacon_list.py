@@ -11,10 +11,10 @@ from pathlib import Path
 from ..files.dates import AmbiguousDateError, Order, order_shown_by, parse_date
 from ..files.prose import tidy, yes_or_no
 from ..files.spreadsheets import Row, read_sheets
+from ..findings import Finding
 from ..message.address import parse_address
 from ..message.assigned import assigned_id
 from ..message.errors import InputError
-from ..message.hextext import quoted
 from ..message.message import Message
 from .vocabulary import column_called, is_vague, kind_called
 
@@ -23,7 +23,6 @@ DATE_COLUMNS = ("registered_on", "verified_on", "battery_expires")
 _ROWS_ABOVE_HEADER = 50
 _BLANKS = ("", "-", "--", "n/a", "N/A", "?")
 _SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?E[+-]\d+", re.IGNORECASE)
-_MEND = "Format the column as text and type it again."
 _kind, _yes_or_no = lru_cache(64)(kind_called), lru_cache(64)(yes_or_no)
 
 
@@ -38,7 +37,10 @@ class Beacon:
     kind: str | None = None
     position_source: bool | None = None
     dates: dict[str, date] = field(default_factory=dict)
-    problems: list[str] = field(default_factory=list)
+    problems: list[Finding] = field(default_factory=list)
+
+    def fault(self, column: str, problem: object) -> None:
+        self.problems.append(Finding("list.bad_cell", column=column, problem=problem))
 
     @property
     def hex_id(self) -> str | None:
@@ -61,17 +63,17 @@ def read_list(
     listed, written = BeaconList([], []), list[tuple[Beacon, str, str]]()
     for place, cells in _rows(path, encoding, listed.notes):
         if len(listed.beacons) == MAX_BEACONS:
-            raise InputError(f"{path} lists over {MAX_BEACONS:,} beacons. Split it.")
+            raise InputError(Finding("list.too_many", "split_list", path=path, limit=MAX_BEACONS))
         listed.beacons.append(beacon := _beacon(place, cells))
         written += [(beacon, column, text) for column in DATE_COLUMNS if (text := _text(cells.get(column)))]
     if not listed.beacons:
-        raise InputError(f"{path} has headings but lists no beacon. Check that it is the right file.")
+        raise InputError(Finding("list.empty", "check_right_file", path=path))
     shown = {order_shown_by(text) for text in {text for *_, text in written}} - {None}
     if not order and len(shown) == 1:
         order = shown.pop()
-        listed.notes.append(f"Dates were read {order}, as some of them can only be.")
+        listed.notes.append(Finding("list.day_first" if order == "day-first" else "list.month_first"))
     elif shown - {order} and (order or len(shown) > 1):
-        listed.notes.append("Not all dates are written in one order. Check those that could be read two ways.")
+        listed.notes.append(Finding("list.mixed_dates", "check_two_way_dates"))
     _read_dates(path, written, order, ask)
     return listed
 
@@ -85,14 +87,14 @@ def _read_dates(
             try:
                 beacon.dates[column] = parse(text, order, column == "battery_expires")
             except AmbiguousDateError as error:
-                question = f"{path}, {beacon.place}, {column}: {error}"
-                if not (order := ask(question) if ask else None):
-                    raise AmbiguousDateError(f"{question} Add --dates day-first or --dates month-first.") from error
+                where = {"path": path, "place": beacon.place, "column": column, "problem": error}
+                if not (order := ask(Finding("list.ambiguous_date", "", **where)) if ask else None):
+                    raise AmbiguousDateError(Finding("list.ambiguous_date", "state_date_order", **where)) from error
                 beacon.dates[column] = parse_date(text, order)
         except AmbiguousDateError:
             raise
         except InputError as error:
-            beacon.problems.append(f"{column}: {error}")
+            beacon.fault(column, error)
 
 
 def _headings_in(row: Row) -> int:
@@ -105,7 +107,7 @@ def _rows(path: Path, encoding: str | None, notes: list[str]) -> Iterator[tuple[
         top = list(islice(rows, _ROWS_ABOVE_HEADER))
         candidates = [(number, row) for number, row in top if "hex_id" in map(column_called, row[:200])]
         if not candidates:
-            notes += [f"The sheet {quoted(sheet)} has no hex_id column, and was left out."] if sheet else []
+            notes += [Finding("list.sheet_left_out", sheet=sheet)] if sheet else []
             continue
         found, (start, header) = True, max(candidates, key=lambda each: _headings_in(each[1]))
         columns = _columns(header, path, notes)
@@ -115,9 +117,9 @@ def _rows(path: Path, encoding: str | None, notes: list[str]) -> Iterator[tuple[
             if "kind" in cells and vague_kind and not _kind(_text(cells["kind"])):
                 del cells["kind"]  # "Type" is as often the aircraft's.
             if any(map(_text, cells.values())) and cells.get("hex_id") != header[columns["hex_id"]]:
-                yield f"{sheet}{sheet and ', '}row {number}", cells
+                yield Finding("list.sheet_row" if sheet else "list.row", sheet=sheet, row=number), cells
     if not found:
-        raise InputError(f"{path} has no column of beacon codes. Head that column hex_id, and the marks registration.")
+        raise InputError(Finding("list.no_codes", "head_columns", path=path))
 
 
 def _columns(header: Row, path: Path, notes: list[str]) -> dict[str, int]:
@@ -125,12 +127,12 @@ def _columns(header: Row, path: Path, notes: list[str]) -> dict[str, int]:
     for index, heading in sorted(enumerate(header), key=lambda each: is_vague(each[1])):
         name = column_called(heading)
         if name in columns and is_vague(heading) == is_vague(header[columns[name]]):
-            rival = quoted(str(header[columns[name]]))
-            raise InputError(f"{path}: both {rival} and {quoted(str(heading))} could be {name}. Rename one of them.")
+            rivals = {"one": str(header[columns[name]]), "other": str(heading)}
+            raise InputError(Finding("list.rival_columns", "rename_column", path=path, column=name, **rivals))
         if name:
             columns.setdefault(name, index)
-    if unread := [quoted(text) for i, cell in enumerate(header) if i not in columns.values() and (text := _text(cell))]:
-        notes.append(f"Columns that were not read: {', '.join(unread[:20])}.")
+    if unread := [text for i, cell in enumerate(header) if i not in columns.values() and (text := _text(cell))]:
+        notes.append(Finding("list.unread_columns", columns=unread[:20]))
     return columns
 
 
@@ -148,9 +150,9 @@ def _beacon(place: str, cells: Mapping[str, object]) -> Beacon:
     )
     for name in ("hex_id", "address", "serial_number", "registration"):
         if damage := _damage(name, cells.get(name), texts.get(name, "")):
-            beacon.problems.append(f"{name}: a spreadsheet has turned this cell into {damage}. {_MEND}")
+            beacon.fault(name, damage)
         elif name == "hex_id" and not texts.get(name):
-            beacon.problems.append("hex_id: the cell is empty.")
+            beacon.fault(name, Finding("cell.empty"))
         elif name in ("hex_id", "address") and texts.get(name):
             try:
                 if name == "hex_id":
@@ -158,31 +160,29 @@ def _beacon(place: str, cells: Mapping[str, object]) -> Beacon:
                 else:
                     beacon.address = parse_address(texts[name])
             except InputError as error:
-                beacon.problems.append(f"{name}: {error}")
+                beacon.fault(name, error)
     # 738E03 and 7385E2 become numbers of six digits, which only the ID can vouch for.
     round_number = isinstance(cells.get("address"), float | int) and (beacon.address or "").endswith("00")
     if round_number and not (beacon.code and "aircraft_address" in beacon.code.values):
         guess = _address_behind(texts["address"])
-        beacon.problems.append(
-            f"address: the number {beacon.address} may be what a spreadsheet made of {guess}. {_MEND}"
-        )
+        beacon.fault("address", Finding("cell.round_number", "format_as_text", text=beacon.address, guess=guess))
     beacon.kind, beacon.position_source = _kind(texts.get("kind", "")), _yes_or_no(texts.get("position_source", ""))
-    for name, wanted in (("kind", "fixed or portable"), ("position_source", "yes or no")):
+    for name, remedy in (("kind", "write_kind"), ("position_source", "write_yes_or_no")):
         if texts.get(name) and getattr(beacon, name) is None:
-            beacon.problems.append(f"{name}: {quoted(texts[name])} is not understood. Write {wanted}.")
+            beacon.fault(name, Finding("cell.not_understood", remedy, text=texts[name]))
     return beacon
 
 
 def _damage(name: str, cell: object, text: str) -> str:
     """What a spreadsheet has made of text that looked like a number or a date."""
     if isinstance(cell, date):
-        return f"the date {text}"
+        return Finding("cell.date", "format_as_text", text=text)
     is_number = isinstance(cell, float | int)
     if _SCIENTIFIC.fullmatch(text) or (name == "address" and re.fullmatch(r"\d{1,4}0{5,}", text) and len(text) > 6):
         guess = _address_behind(text) if name == "address" else ""
-        return f"the number {text}" + (guess and f"; it may have been {guess}")
+        return Finding("cell.guessed_number" if guess else "cell.number", "format_as_text", text=text, guess=guess)
     if is_number and ((name == "address" and len(text) != 6) or (name == "hex_id" and len(text) != 15)):
-        return f"the number {text}, which loses leading zeros and reads E as a power of ten"
+        return Finding("cell.lossy_number", "format_as_text", text=text)
     return ""
 
 
@@ -195,4 +195,5 @@ def _address_behind(text: str) -> str:
     length = int(power) + 1 if power else len(digits)
     digits = digits.rstrip("0")
     forms = (f"{digits:0<{n}}E{length - n:0{5 - n}}" for n in (3, 4) if len(digits) <= n <= length)
-    return " or ".join(form for form in forms if len(form) == 6)
+    found = [form for form in forms if len(form) == 6]
+    return Finding("cell.either", one=found[0], other=found[1]) if found[1:] else "".join(found)

@@ -5,22 +5,25 @@ from datetime import UTC, datetime, timedelta
 
 from icalendar import Alarm, Calendar, Event
 
+from ..findings import Finding
+from ..findings.wording import ENGLISH, Wording
 from ..message.hextext import comparable
 from .due import Duty
 
-_TITLES = {"registration": "renew the ELT's registration", "proof": "proof of ELT coding", "battery": "ELT battery"}
+_TITLES = {"registration": "calendar.registration", "proof": "calendar.proof", "battery": "calendar.battery"}
 _REMINDER = timedelta(days=30)
 
 
-def calendar_of(duties: Iterable[Duty]) -> bytes:
+def calendar_of(duties: Iterable[Duty], wording: Wording = ENGLISH) -> bytes:
     calendar = Calendar(prodid="-//eltbridge//due dates//EN", version="2.0")
     for duty in duties:
         if duty.due:
-            title = f"{duty.registration or duty.hex_id}: {_TITLES[duty.what]}"
+            title = wording(Finding(_TITLES[duty.what], name=duty.registration or duty.hex_id or ""))
+            basis = Finding("calendar.basis" if duty.hex_id else "calendar.no_id", hex_id=duty.hex_id, basis=duty.basis)
             # The same uid each time, so that importing again moves an event instead of doubling it.
             uid = f"{duty.what}-{duty.hex_id}-{comparable(duty.registration)}@eltbridge"
             event, alarm = Event(), Alarm()
-            about = {"uid": uid, "summary": title, "description": f"{duty.hex_id or 'No ID'}: {duty.basis}"}
+            about = {"uid": uid, "summary": title, "description": wording(basis)}
             for key, value in {**about, "dtstamp": datetime.now(UTC), "dtstart": duty.due}.items():
                 event.add(key, value)
             for key, value in {"action": "DISPLAY", "description": title, "trigger": -_REMINDER}.items():

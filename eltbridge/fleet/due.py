@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import partial
 from typing import Any
 
 from ..bench.history import Sighting
 from ..files.dates import months_after
+from ..findings import Finding
 from ..message.decoder import decode
 from ..message.hextext import differ
 from ..rules.catalogue import Catalogue
@@ -16,6 +18,7 @@ from .beacon_list import Beacon
 
 DEFAULT_WITHIN_DAYS = 90
 USUAL_MONTHS = 24  # Cospas-Sarsat's advice for registrations, and Israel's rule for both.
+_SOURCES = {"measured": "due.record", "typed": "due.typed_record", "replayed": "due.replayed_record"}
 Run = dict[str, Any]
 
 
@@ -78,24 +81,25 @@ def _of(beacon: Beacon, runs: Sequence[Run], known: Sources) -> Iterator[Duty]:
         if not (differ(beacon.serial_number, run["elt_serial"]) or differ(beacon.registration, run["aircraft"]))
     ]
     yield _registration(beacon, own, known)
-    doubts = [problem for problem in beacon.problems if problem.startswith("hex_id")]
+    doubts = list[str](problem for problem in beacon.problems if problem.values["column"] == "hex_id")
     doubts += disagreements(beacon.code, beacon.registration, beacon.address) if beacon.code else []
     proof = _proof(beacon, own, known)
     if doubts:
         proof = replace(proof, due=None, basis=doubts[0])
     elif runs and runs[0] not in own:
-        other = f"record {runs[0]['id']} ({runs[0]['verdict']}) has this ID on another unit or aircraft"
-        proof = replace(proof, basis=f"{proof.basis}; {other}")
+        other = Finding("due.elsewhere", record=runs[0]["id"], verdict=Finding(f"verdict.{runs[0]['verdict']}"))
+        proof = replace(proof, basis=Finding("due.clauses", parts=[proof.basis, other]))
     yield proof
     expires = beacon.dates.get("battery_expires")
-    basis = "the list" if expires else _unknown(beacon, "battery_expires")
+    basis = Finding("due.listed") if expires else _unknown(beacon, "battery_expires")
     yield Duty(beacon.registration, beacon.hex_id, "battery", expires, basis)
 
 
 def _unknown(beacon: Beacon, column: str) -> str:
     if column in beacon.dates:
-        return f"{column} is {beacon.dates[column]}, which has not come yet"
-    return next((problem for problem in beacon.problems if problem.startswith(column)), f"the list has no {column}")
+        return Finding("due.in_future", column=column, day=beacon.dates[column])
+    problems = (problem for problem in beacon.problems if problem.values["column"] == column)
+    return next(problems, None) or Finding("due.not_listed", column=column)
 
 
 def _past(beacon: Beacon, column: str, today: date) -> date | None:
@@ -106,20 +110,18 @@ def _past(beacon: Beacon, column: str, today: date) -> date | None:
 def _renewal(known: Sources, beacon: Beacon, what: str, done: date, basis: str) -> Duty:
     authority = known.catalogue.find(None, beacon.code.country) if beacon.code else None
     months = authority and (authority.proof_months if what == "proof" else authority.registration_months)
-    interval = f"every {months} months" if months else f"{USUAL_MONTHS} months assumed"
-    return Duty(
-        beacon.registration, beacon.hex_id, what, months_after(done, months or USUAL_MONTHS), f"{basis}; {interval}"
-    )
+    basis = Finding("due.every" if months else "due.assumed", basis=basis, n=months or USUAL_MONTHS)
+    return Duty(beacon.registration, beacon.hex_id, what, months_after(done, months or USUAL_MONTHS), basis)
 
 
 def _registration(beacon: Beacon, runs: Sequence[Run], known: Sources) -> Duty:
     done = _past(beacon, "registered_on", known.today)
     for run in runs:
         if run["replaced_serial"] and run["verdict"] == "PASS" and run["day"] > str(done or ""):
-            basis = f"the ELT was replaced, record {run['id']}"
+            basis = Finding("due.replaced", record=run["id"])
             return Duty(beacon.registration, beacon.hex_id, "registration", date.fromisoformat(run["day"]), basis)
     if done:
-        return _renewal(known, beacon, "registration", done, f"registered on {done}")
+        return _renewal(known, beacon, "registration", done, Finding("due.registered", day=done))
     return Duty(beacon.registration, beacon.hex_id, "registration", None, _unknown(beacon, "registered_on"))
 
 
@@ -132,26 +134,23 @@ def _dated(run: Run, store: Store) -> Run:
 
 
 def _proof(beacon: Beacon, runs: Sequence[Run], known: Sources) -> Duty:
-    done = _past(beacon, "verified_on", known.today)
+    done, duty = _past(beacon, "verified_on", known.today), partial(Duty, beacon.registration, beacon.hex_id, "proof")
     decided = [_dated(run, known.store) for run in runs if run["verdict"] != "INCOMPLETE" or run["write_begun"]]
     decided.sort(key=lambda run: (run["day"], not run.get("as_of")), reverse=True)
     # A replay's burst may be years old, so it renews nothing.
     latest = next((run for run in decided if (run["origin"], run["verdict"]) != ("replayed", "PASS")), None)
     if latest and latest["day"] >= str(done or ""):
-        source = f"record {latest['id']}" + ("" if latest["origin"] == "measured" else f" ({latest['origin']})")
-        source += f", as of {latest['as_of']}" if "as_of" in latest else ""
+        source = Finding(_SOURCES.get(latest["origin"], "due.from_other"), record=latest["id"], origin=latest["origin"])
+        source = Finding("due.as_of", source=source, day=latest["as_of"]) if "as_of" in latest else source
         if latest["verdict"] == EDITED:
-            return Duty(beacon.registration, beacon.hex_id, "proof", None, f"{source} was edited after it was stored")
+            return duty(None, Finding("due.edited", source=source))
         day = date.fromisoformat(latest["day"])
-        if latest["verdict"] == "FAIL":
-            return Duty(beacon.registration, beacon.hex_id, "proof", day, f"its latest test FAILED, {source}")
-        if latest["verdict"] == "INCOMPLETE":
-            return Duty(beacon.registration, beacon.hex_id, "proof", day, f"a later write was not verified, {source}")
+        if latest["verdict"] in ("FAIL", "INCOMPLETE"):
+            return duty(day, Finding("due.failed" if latest["verdict"] == "FAIL" else "due.unverified", source=source))
         if ending := _ending(latest, known.store):
-            gone = f"the unit was recoded or replaced, record {ending.record_id}"
-            return Duty(beacon.registration, beacon.hex_id, "proof", known.today, gone)
+            return duty(known.today, Finding("due.recoded", record=ending.record_id))
         return _renewal(known, beacon, "proof", day, source)
     if done:
-        return _renewal(known, beacon, "proof", done, f"verified on {done}, by the list")
-    found = f"record {decided[0]['id']} is a replay, of unknown date" if decided else "no record"
-    return Duty(beacon.registration, beacon.hex_id, "proof", None, f"{found}; {_unknown(beacon, 'verified_on')}")
+        return _renewal(known, beacon, "proof", done, Finding("due.verified", day=done))
+    found = Finding("due.replay", record=decided[0]["id"]) if decided else Finding("due.no_record")
+    return duty(None, Finding("due.clauses", parts=[found, _unknown(beacon, "verified_on")]))

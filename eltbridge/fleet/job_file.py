@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..files.prose import keyword
 from ..files.tomlfile import Table, read_toml
+from ..findings import Finding
 from ..message.address import given_address
 from ..message.assigned import assigned_id
 from ..message.errors import InputError
@@ -51,13 +52,10 @@ class Job:
 
     def require_agreement(self, elt: Elt, code: Message) -> None:
         found = disagreements(code, self.aircraft["registration"], self.address, self.operator["designator"])
-        found += [
-            f"It is also the code of ELT {other.number}."
-            for other in self.elts
-            if other is not elt and other.code and other.code.hex_id == code.hex_id
-        ]
+        twins = (other for other in self.elts if other is not elt and other.code and other.code.hex_id == code.hex_id)
+        found += [Finding("job_file.shared_code", elt=other.number) for other in twins]
         if found:
-            raise InputError(f"{self.path}, ELT {elt.number}: {found[0]} Check it against the authority's form.")
+            raise InputError(Finding("job_file.at_elt", "check_form", path=self.path, elt=elt.number, problem=found[0]))
 
 
 def load_job(path: Path) -> Job:
@@ -78,9 +76,9 @@ def load_job(path: Path) -> Job:
     for table in (operator, aircraft, applicant, *elts, *contacts, file):
         table.finish()
     if not job.aircraft["registration"]:
-        raise aircraft.fault("registration", 'is missing. Give the aircraft\'s mark, such as "4X-ABC".')
+        raise aircraft.fault("registration", Finding("toml.missing", "give_mark"))
     if not elts:
-        raise file.fault("elt", "is missing. Describe each ELT under [[elt]].")
+        raise file.fault("elt", Finding("toml.missing", "describe_elts"))
     for elt in job.elts:
         if elt.code:
             job.require_agreement(elt, elt.code)
@@ -90,7 +88,7 @@ def load_job(path: Path) -> Job:
 def _listed(file: Table, key: str, most: int) -> list[Table]:
     tables = [file.table(key)] if isinstance(file.content.get(key), dict) else file.tables(key)
     if len(tables) > most:
-        raise file.fault(key, f"is given {len(tables)} times; the form has room for {most}. Use a second file.")
+        raise file.fault(key, Finding("job_file.no_room", "second_file", times=len(tables), most=most))
     return [table.folded() for table in tables]
 
 
@@ -105,19 +103,19 @@ def _address(aircraft: Table) -> str | None:
     try:
         return given_address(in_hex or None, in_octal or None)
     except InputError as error:
-        raise aircraft.fault("address", f"is refused: {error}") from error
+        raise aircraft.fault("address", Finding("toml.refused", problem=error)) from error
 
 
 def _elt(table: Table, number: int) -> Elt:
     kind, code, serial = table.text("kind"), table.text("code"), table.text("operator_serial")
     if serial and not serial.isdecimal():
-        raise table.fault("operator_serial", "must be a whole number.")
+        raise table.fault("operator_serial", Finding("toml.must_be", kind=Finding("toml.whole")))
     if kind and not kind_called(kind):
-        raise table.fault("kind", 'must be "fixed" or "portable".')
+        raise table.fault("kind", Finding("job_file.bad_kind"))
     try:
         assigned = assigned_id(code) if code else None
     except InputError as error:
-        raise table.fault("code", f"is refused: {error}") from error
+        raise table.fault("code", Finding("toml.refused", problem=error)) from error
     return Elt(
         number=number,
         kind=kind_called(kind),

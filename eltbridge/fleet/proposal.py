@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from ..findings import Finding
 from ..message.decoder import decode
 from ..message.encoder import encode
 from ..message.errors import InputError
@@ -35,13 +36,13 @@ def _first(job: Job, elt: Elt, rules: Rulebook, taken: set[str]) -> Proposal:
         try:
             code = decode(encode(**identity).hex_id)
         except InputError as error:
-            passed_over.append(str(error))
+            passed_over.append(Finding.of(error))
             continue
         if failure := _breaches(code, elt, rules, (Status.FAIL,)):
             passed_over.append(failure)
         elif code.hex_id not in taken:
-            return Proposal(code, " ".join(filter(None, [*passed_over, _breaches(code, elt, rules)])))
-    return Proposal(None, " ".join(dict.fromkeys(passed_over)))
+            return Proposal(code, Finding("joined", parts=[*passed_over, _breaches(code, elt, rules)]))
+    return Proposal(None, Finding("joined", parts=[*dict.fromkeys(passed_over)]))
 
 
 def _identities(job: Job, elt: Elt) -> Iterator[dict[str, Any]]:
@@ -57,4 +58,4 @@ def _identities(job: Job, elt: Elt) -> Iterator[dict[str, Any]]:
 
 def _breaches(code: Message, elt: Elt, rules: Rulebook, of: tuple[Status, ...] = (Status.FAIL, Status.WARN)) -> str:
     checks = rules.check(code, {"kind": elt.kind, "position_source": elt.position_source})
-    return " ".join(check.detail for check in checks if check.status in of)
+    return Finding("joined", parts=[check.detail for check in checks if check.status in of])

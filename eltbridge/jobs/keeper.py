@@ -14,6 +14,7 @@ from ..bench.record import Record, Shop
 from ..bench.signals import ignoring_interrupts
 from ..files.home import home
 from ..files.writing import cure_for
+from ..findings import Finding
 from ..message.errors import InputError
 from ..papers.saving import Destination, EvidenceError, save
 from ..settings import Settings
@@ -43,27 +44,24 @@ class Keeper:
             try:
                 self.journal.finish(record)
             except StoreError as error:
-                faults.append(f"{error} This run's result is not in the records.")
+                faults.append(Finding("keep.not_stored", error=error))
             try:
                 save(record, path, self.pictures, self.signer, self.destination.overwrite)
             except OSError as error:
-                again = "verify again" if faults else f"run `eltbridge records report {record.id}`"
-                faults.append(
-                    f"The printout could not be saved as {path}: {error.strerror}. {cure_for(error)}, then {again}."
-                )
+                again = Finding("keep.verify_again") if faults else Finding("keep.print_again", record=record.id)
+                faults += [Finding("keep.not_printed", cure_for(error), path=path, error=error), again]
             else:
-                self.operator.tell(Prompt("saved", f"Printout saved as {path}"))
+                self.operator.tell(Prompt("saved", Finding("keep.saved", path=path)))
         if faults:
-            raise EvidenceError(" ".join(faults), record)
+            raise EvidenceError(Finding("joined", parts=faults), record)
         return record
 
     def _with_late_photos(self, record: Record) -> Record:
         try:
-            return replace(
-                record, photos=record.photos + attach(self.operator.photos_taken(), PHOTO_SIDE, self.pictures)
-            )
+            late = attach(self.operator.photos_taken(), PHOTO_SIDE, self.pictures)
+            return replace(record, photos=record.photos + late)
         except InputError as error:
-            return replace(record, notes=(*record.notes, f"A photograph was left out: {error}"))
+            return replace(record, notes=(*record.notes, Finding("keep.photo_left_out", error=error)))
 
 
 @contextlib.contextmanager
@@ -86,8 +84,8 @@ def keeping(
         sightings = store.sightings(job.assigned.hex_id, job.details.aircraft)
         for earlier in journal.unfinished:
             operator.tell(unfinished_run(earlier))
-        remarks = [
-            f"Run {earlier.id} for this code never finished; before it, its beacon held {earlier.previous_id}."
+        remarks: list[str] = [
+            Finding("keep.unfinished", record=earlier.id, hex_id=earlier.previous_id)
             for earlier in journal.unfinished
             if earlier.expected_id == job.assigned.hex_id and earlier.previous_id and not earlier.simulated
         ]

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ..files.home import home
 from ..files.text import open_binary
 from ..files.writing import saving
+from ..findings import Finding
 from ..message.errors import InputError
 from . import chain
 from .database import DamagedStoreError, explained, transaction
@@ -25,7 +26,7 @@ class Restored(NamedTuple):
 def back_up(store: Store, path: Path, overwrite: bool) -> int:
     """Returns the number of records."""
     if path.resolve() == store.path.resolve():
-        raise InputError(f"{path} is the store itself. Choose another name, best on another disk.")
+        raise InputError(Finding("backup.is_the_store", "another_disk", path=path))
     with saving(path, overwrite) as draft, explained(path), contextlib.closing(sqlite3.connect(draft)) as copy:
         store.db.backup(copy)
         return int(copy.execute("SELECT count(*) FROM records").fetchone()[0])
@@ -52,12 +53,12 @@ def _first_fault(folder: Path) -> str | None:
         with open_store(folder) as store:
             return next(chain.faults(store.db), None)
     except DamagedStoreError:
-        return "It is damaged, or is not eltbridge's."
+        return Finding("backup.damaged")
 
 
 def _require_sound(path: Path, folder: Path) -> None:
-    if fault := _first_fault(folder) if (folder / FILE_NAME).stat().st_size else "It is empty.":
-        raise InputError(f"{path} is not a sound backup. {fault} Choose one made by `eltbridge records backup`.")
+    if fault := _first_fault(folder) if (folder / FILE_NAME).stat().st_size else Finding("backup.empty"):
+        raise InputError(Finding("backup.unsound", "choose_backup", path=path, problem=fault))
 
 
 def _set_aside_if_damaged() -> Path | None:

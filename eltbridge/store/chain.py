@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
+from ..findings import Finding
 from ..message.hextext import comparable
 
 _BATCH = 500
@@ -79,22 +80,22 @@ def rows_up_to(db: sqlite3.Connection, last: int) -> Iterator[sqlite3.Row]:
 def faults(db: sqlite3.Connection) -> Iterator[str]:
     """Each sign that a record was edited, removed or slipped in."""
     head = db.execute("SELECT (SELECT max(number) FROM records), max(number), hash FROM head").fetchone()
-    number, hashed, before, pictures = 0, "", "the start", dict[str, str]()
+    number, hashed, before, pictures = 0, "", Finding("chain.start"), dict[str, str]()
     for row in rows_up_to(db, head[0] or 0):
         if row["number"] > number + 1:
-            yield f"{row['number'] - number - 1} record(s) between {before} and {row['id']} were removed."
+            yield Finding("chain.removed", n=row["number"] - number - 1, before=before, record=row["id"])
         elif row["previous_hash"] != hashed:
-            yield f"The chain breaks between {before} and {row['id']}: a record there was edited or removed."
+            yield Finding("chain.broken", before=before, record=row["id"])
         if is_unedited(row):
             pictures |= dict.fromkeys(pictures_of(json.loads(row["body"])), row["id"])
         else:
-            yield f"Record {row['id']} was edited."
+            yield Finding("chain.edited", record=row["id"])
         number, hashed, before = row["number"], row["hash"], row["id"]
     if (number, hashed) != (head[1], head[2]):
-        yield f"The chain should have {head[1]} records, but ends at {before}: the newest were removed or edited."
+        yield Finding("chain.short", count=head[1], before=before)
     for sha256, record_id in pictures.items():
         if picture(db, sha256) is None:
-            yield f"A picture of record {record_id} was edited or removed."
+            yield Finding("chain.picture", record=record_id)
 
 
 def pictures_of(record: Mapping[str, Any]) -> list[str]:

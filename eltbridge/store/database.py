@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Iterator
 from pathlib import Path
 
+from ..findings import Finding
 from ..message.errors import EltbridgeError
 
 APPLICATION_ID = 0x454C5442  # "ELTB"
@@ -53,13 +54,9 @@ def explained(path: Path) -> Iterator[None]:
     except (sqlite3.Error, OSError) as error:
         name = getattr(error, "sqlite_errorname", "")
         if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR", "SQLITE_CONSTRAINT")):
-            raise DamagedStoreError(
-                f"The records in {path} are damaged ({error}). Bring a backup in with `eltbridge records restore`."
-            ) from error
-        advice = "Check that the disk has room and can be written to, or move the records with ELTBRIDGE_HOME"
-        if name.startswith("SQLITE_BUSY"):
-            advice = "Close the other program that holds them"
-        raise StoreError(f"Cannot use the records in {path}: {error}. {advice}.") from error
+            raise DamagedStoreError(Finding("store.damaged", "restore_backup", path=path, error=error)) from error
+        remedy = "close_store_holder" if name.startswith("SQLITE_BUSY") else "check_store_disk"
+        raise StoreError(Finding("store.unusable", remedy, path=path, error=error)) from error
 
 
 def connect(path: Path | None) -> sqlite3.Connection:
@@ -94,9 +91,9 @@ def _format(db: sqlite3.Connection, path: Path | None) -> int:
         "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_user_version, pragma_application_id"
     ).fetchone()
     if tables and owner != APPLICATION_ID:
-        raise DamagedStoreError(f"{path} is another program's database, not eltbridge's records. Check the name.")
+        raise DamagedStoreError(Finding("store.foreign", "check_store_name", path=path))
     if version > len(MIGRATIONS):
-        raise StoreError(f"{path} has format {version}, from a later eltbridge. Update this one to open it.")
+        raise StoreError(Finding("store.later_format", "update_to_open", path=path, version=version))
     return int(version)
 
 

@@ -7,7 +7,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from ..bench.record import Record
 from ..files.writing import require_suffix, saving
+from ..findings import Finding
+from ..findings.wording import ENGLISH, Wording
 from .records import Query, Store
 
 COLUMNS = (
@@ -18,7 +21,7 @@ _CONTROL = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
 
 
-def export(store: Store, query: Query, path: Path, overwrite: bool) -> int:
+def export(store: Store, query: Query, path: Path, overwrite: bool, wording: Wording = ENGLISH) -> int:
     """Returns the number of records."""
     writers = {".csv": _csv, ".xlsx": _xlsx, ".jsonl": _json_lines}
     write, count = writers[require_suffix(path, *writers)], 0
@@ -30,43 +33,48 @@ def export(store: Store, query: Query, path: Path, overwrite: bool) -> int:
             yield store.stored(summary["id"]) or {}
 
     with saving(path, overwrite) as draft:
-        write(records(), draft)
+        write(records(), draft, wording)
     return count
 
 
-def _cells(record: Mapping[str, Any]) -> list[str]:
-    values = {**record["details"], **record, "conditions": "; ".join(record["conditions"])}
-    values["evidence"] = "; ".join(record["marks"]) or ("measured" if record["bursts"] else "none")
+def _cells(record: Mapping[str, Any], wording: Wording) -> list[str]:
+    """English is exported as it was stored."""
+    values = {**record["details"], **record}
+    if wording.language != "en":
+        run = Record.from_dict(dict(record))
+        values |= {"conditions": run.conditions, "marks": run.marks, "headline": wording(run.headline)}
+    values["evidence"] = values["marks"] or [Finding("export.measured" if record["bursts"] else "export.none")]
+    values |= {column: "; ".join(map(wording, values[column])) for column in ("evidence", "conditions")}
     return [_CONTROL.sub(" ", values[column] or "") for column in COLUMNS]
 
 
-def _json_lines(records: Iterable[Mapping[str, Any]], path: Path) -> None:
+def _json_lines(records: Iterable[Mapping[str, Any]], path: Path, _: Wording) -> None:
     with path.open("w", encoding="ascii", newline="") as stream:
         stream.writelines(json.dumps(record) + "\n" for record in records)
 
 
-def _csv(records: Iterable[Mapping[str, Any]], path: Path) -> None:
+def _csv(records: Iterable[Mapping[str, Any]], path: Path, wording: Wording) -> None:
     with path.open("w", encoding="utf-8-sig", newline="") as stream:  # Excel needs the mark to read Hebrew.
         writer = csv.writer(stream, quoting=csv.QUOTE_ALL)
         writer.writerow(COLUMNS)
         for record in records:
-            writer.writerow(f"'{cell}" if _FORMULA.match(cell) else cell for cell in _cells(record))
+            writer.writerow(f"'{cell}" if _FORMULA.match(cell) else cell for cell in _cells(record, wording))
 
 
-def _xlsx(records: Iterable[Mapping[str, Any]], path: Path) -> None:
+def _xlsx(records: Iterable[Mapping[str, Any]], path: Path, wording: Wording) -> None:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.utils import get_column_letter
 
     book = Workbook(write_only=True)
-    sheet = book.create_sheet("Records")
+    sheet = book.create_sheet(wording(Finding("export.sheet")))
     sheet.freeze_panes = "A2"
     for number, column in enumerate(COLUMNS, 1):
         wide = column in ("id", "started_at", "evidence", "headline")
         sheet.column_dimensions[get_column_letter(number)].width = 28 if wide else 19
     sheet.append(COLUMNS)
     for record in records:
-        cells = [WriteOnlyCell(sheet, text) for text in _cells(record)]
+        cells = [WriteOnlyCell(sheet, text) for text in _cells(record, wording)]
         for cell in cells:
             cell.data_type, cell.number_format = "s", "@"
         sheet.append(cells)

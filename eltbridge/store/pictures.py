@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..bench.record import Picture
 from ..files.text import read_whole
+from ..findings import Finding
 from ..message.errors import InputError
 
 MAX_PHOTOS, MAX_PICTURE_BYTES, MAX_PIXELS = 8, 40_000_000, 120_000_000
@@ -16,7 +17,7 @@ PHOTO_SIDE, LOGO_SIDE = 2000, 600
 
 def require_room_for(photos: int) -> None:
     if photos > MAX_PHOTOS:
-        raise InputError(f"A run takes at most {MAX_PHOTOS} photographs. Leave some out.")
+        raise InputError(Finding("picture.too_many", "leave_some_out", limit=MAX_PHOTOS))
 
 
 def attach(paths: Sequence[str | Path], longest_side: int, contents: dict[str, bytes]) -> tuple[Picture, ...]:
@@ -43,9 +44,9 @@ def load_picture(path: Path, longest_side: int) -> bytes:
             image.thumbnail((longest_side, longest_side))
             upright = ImageOps.exif_transpose(image).convert("RGBA")
     except Image.DecompressionBombError:
-        raise InputError(f"{path.name} has over {MAX_PIXELS:,} pixels. Attach a smaller copy.") from None
+        raise InputError(Finding("picture.too_large", "smaller_copy", name=path.name, limit=MAX_PIXELS)) from None
     except (OSError, ValueError, SyntaxError, EOFError) as error:
-        raise InputError(f"{path.name} is not a picture that can be read. Save it as JPEG or PNG.") from error
+        raise InputError(Finding("picture.unreadable", "save_as_jpeg", name=path.name)) from error
     on_white, output = Image.new("RGB", upright.size, "white"), io.BytesIO()
     on_white.paste(upright, mask=upright)
     on_white.save(output, "JPEG", quality=88)

@@ -12,9 +12,10 @@ from typing import Any
 from ..bench.history import Sighting
 from ..bench.record import Record
 from ..files.home import home, made_private
+from ..findings import Finding
 from ..message.decoder import decode
 from ..message.errors import InputError
-from ..message.hextext import comparable, quoted
+from ..message.hextext import comparable
 from . import chain
 from .database import DamagedStoreError, StoreError, connect, explained
 from .orphans import adopt_orphans
@@ -88,10 +89,8 @@ class Store:
                     batch,
                 ).fetchall()
                 for row in rows:
-                    summary = {key: row[key] for key in _SUMMARY} | {
-                        "simulated": simulated,
-                        "write_begun": bool(row["write_begun"]),
-                    }
+                    summary = {key: row[key] for key in _SUMMARY}
+                    summary |= {"simulated": simulated, "write_begun": bool(row["write_begun"])}
                     yield summary if chain.is_unedited(row) else summary | {"verdict": EDITED}
 
     def _ending_in(self, text: str) -> list[int]:
@@ -107,9 +106,7 @@ class Store:
         if row is None:
             return None
         if not chain.is_vouched_for(self.db, row):
-            raise DamagedStoreError(
-                f"Record {record_id} was edited after it was stored. Run `eltbridge records check`."
-            )
+            raise DamagedStoreError(Finding("store.edited", "check_records", record=record_id))
         body: dict[str, Any] = json.loads(row["body"])
         return body
 
@@ -123,14 +120,14 @@ class Store:
         else:
             found = [(wanted,)]
         if len(found) != 1 or (body := self.stored(found[0][0])) is None:
-            raise InputError(f"{quoted(wanted)} does not name one record. `eltbridge records list` shows their ids.")
+            raise InputError(Finding("store.no_such_record", "list_records", wanted=wanted))
         return Record.from_dict(body)
 
     def pictures(self, record: Record) -> dict[str, bytes]:
         found = {}
         for sha256 in chain.pictures_of(record.to_dict()):
             if (content := chain.picture(self.db, sha256)) is None:
-                raise DamagedStoreError(f"A picture of record {record.id} was edited or removed. Restore a backup.")
+                raise DamagedStoreError(Finding("chain.picture", "restore_backup", record=record.id))
             found[sha256] = content
         return found
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ...findings import Finding, phrase
 from ...message.errors import InputError
 from ..text import read_lines, read_whole
 from .entries import Entry, Finder
@@ -25,7 +26,7 @@ def naming(source: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{source}: {error}") from error
+        raise InputError(Finding("document.fault", path=source, problem=error)) from error
 
 
 def report_text(path: Path, name: object) -> str:
@@ -38,16 +39,16 @@ def report_text(path: Path, name: object) -> str:
 
 def lines_of(text: str) -> list[str]:
     if len(text) > MAX_REPORT_BYTES:
-        raise InputError(f"it has over {MAX_REPORT_BYTES:,} characters. Give only the report of this test.")
+        raise InputError(Finding("document.too_long", "one_report", limit=MAX_REPORT_BYTES))
     text = text.removeprefix("\ufeff")
     lines = _LINE_END.split(text_of_html(text) if is_html(text) else text, MAX_LINES)
     if len(lines) > MAX_LINES:
-        raise InputError(f"it has {MAX_LINES:,} lines or more. Give only the report of this test.")
+        raise InputError(Finding("document.many_lines", "one_report", limit=MAX_LINES))
     return lines
 
 
 def entries_of(lines: list[str], labels: Labels, find: Finder) -> tuple[Iterable[Entry], str]:
     """The entries, and what their `line` counts."""
     if (tree := tree_of("\n".join(lines))) is not None:
-        return entries_of_tree(tree, labels, find), "record"
-    return entries_of_text(lines, labels, find), "line"
+        return entries_of_tree(tree, labels, find), phrase("record")
+    return entries_of_text(lines, labels, find), phrase("line")

@@ -5,6 +5,7 @@ import time
 from dataclasses import dataclass, field
 from html.parser import HTMLParser
 
+from ...findings import Finding
 from ...message.errors import InputError
 from ..hexlines import whole_messages_in
 from .tables import MAX_COLUMNS
@@ -40,7 +41,7 @@ class _Table:
         (across, down), self.spans = self.spans, None
         self._fill_hanging()
         if len(self.cells) > MAX_COLUMNS:
-            raise InputError(f"it has a row of over {MAX_COLUMNS} cells. Give only the report of this test.")
+            raise InputError(Finding("html.many_cells", "one_report", limit=MAX_COLUMNS))
         for each in (text, *[""] * (across - 1)):
             if down > 1:
                 self.hanging[len(self.cells)] = down - 1, each
@@ -74,7 +75,7 @@ class _Page(HTMLParser):
         given, table = dict(attrs), self.tables[-1]
         if tag == "table":
             if len(self.tables) > MAX_TABLE_DEPTH:
-                raise InputError(f"its tables are nested more than {MAX_TABLE_DEPTH} deep. Export it as text.")
+                raise InputError(Finding("html.too_deep", "export_as_text", limit=MAX_TABLE_DEPTH))
             self.tables.append(_Table())
         elif tag in ("td", "th") and len(self.tables) > 1:
             table.end_cell()
@@ -120,7 +121,7 @@ class _Page(HTMLParser):
     def _count(self, characters: int) -> None:
         self._size += characters
         if self._size > MAX_CHARACTERS:
-            raise InputError(f"its tables hold over {MAX_CHARACTERS:,} characters. Give only the report of this test.")
+            raise InputError(Finding("html.too_long", "one_report", limit=MAX_CHARACTERS))
 
 
 def _span(text: str | None) -> int:
@@ -136,14 +137,14 @@ def text_of_html(source: str) -> str:
             if len(page.rawdata) > 4 * _PIECE and not page.cdata_elem:
                 break
             if time.monotonic() > deadline:
-                raise InputError(f"it takes over {MAX_SECONDS} s to read. Export the report as text.")
+                raise InputError(Finding("html.slow", "export_as_text", seconds=MAX_SECONDS))
+    except InputError:
+        raise
     except (AssertionError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError("it is damaged HTML. Save the report again.") from error
+        raise InputError(Finding("html.damaged", "save_report_again")) from error
     # Not `close`, which takes quadratic time over a tag that never ends, or drops what follows it.
     if "<" in page.rawdata or len(page.rawdata) > _PIECE:
-        raise InputError("it is HTML that stops in the middle of a tag. Save the report again.")
+        raise InputError(Finding("html.cut", "save_report_again"))
     page.handle_data(page.rawdata)
     while len(page.tables) > 1:
         page.handle_endtag("table")

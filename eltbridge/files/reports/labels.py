@@ -5,8 +5,8 @@ import unicodedata
 from enum import Enum, auto
 from functools import lru_cache
 
+from ...findings import Finding
 from ...message.errors import InputError
-from ...message.hextext import quoted
 from ..dates import MONTH_WORDS, TIME_OF_DAY
 
 
@@ -110,10 +110,9 @@ def stated_labels(text: str, received: bool) -> list[str]:
     labels = [label.strip() for label in re.split("[+;]", text) if label.strip()]
     for label in labels:
         if not words_of(label):
-            raise InputError(f"{quoted(label)} is no label. Give the words that stand by the value.")
+            raise InputError(Finding("label.wordless", "give_label_words", label=label))
         if not can_vouch_for(label) if received else _known_sense(words_of(label)) is Sense.RECEIVED:
-            meaning = "something other than what was received" if received else "what was received"
-            raise InputError(f"The label {quoted(label)} is known to mean {meaning}. Leave it out.")
+            raise InputError(Finding("label.means_other" if received else "label.means_received", "omit", label=label))
     return list({words_of(label): label for label in labels}.values())
 
 

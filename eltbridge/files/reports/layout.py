@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from ...findings import Finding
 from ...message.errors import InputError
 from ..hexlines import tidied
 from ..text import MAX_LINE_CHARACTERS
@@ -90,7 +91,7 @@ def entries_of_text(lines: Iterable[str], labels: Labels, find: Finder) -> Itera
     header, sections = Header(labels), _Sections(labels)
     for number, line in enumerate(lines, 1):
         if len(line) > MAX_LINE_CHARACTERS:
-            raise InputError(f"it has a line of over {MAX_LINE_CHARACTERS} characters. Is it text?")
+            raise InputError(Finding("document.long_line", "is_it_text", limit=MAX_LINE_CHARACTERS))
         line = _COMMA_IN_A_DATE.sub(r"\1", tidied(line).translate(_BOX_SIDES))
         if not any(map(str.isalnum, line)):
             sections.blank()

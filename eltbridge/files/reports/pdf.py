@@ -10,12 +10,12 @@ import sys
 from collections import Counter
 from typing import Any
 
+from ...findings import Finding
 from ...message.errors import InputError
 from .labels import WARY, Labels, words_of
 
 MAX_PAGES, MAX_PAGE_BYTES, MAX_SECONDS, MAX_MEMORY_BYTES = 100, 4_000_000, 30, 1_000_000_000
-OWN_OUTPUT = "this is eltbridge's own output. Give what the tester showed."
-_PASTE = "Paste what the tester shows, with the tester `hex`."
+OWN_OUTPUT = Finding("document.own_output", "give_what_tester_showed")
 _CODE = re.compile(r"(?=[A-Fa-f]{0,14}\d)[0-9A-Fa-f]{15,}")
 
 
@@ -27,14 +27,14 @@ def text_of_pdf(content: bytes) -> str:
     command = [sys.executable, "-P", "-m", __name__]
     try:
         done = subprocess.run(command, input=content, capture_output=True, timeout=MAX_SECONDS, check=True)
-        answer: dict[str, str] = json.loads(done.stdout)
+        answer: dict[str, Any] = json.loads(done.stdout)
     except subprocess.TimeoutExpired:
-        raise InputError(f"it is a PDF that takes over {MAX_SECONDS} s to read. {_PASTE}") from None
+        raise InputError(Finding("pdf.slow", "paste_instead", seconds=MAX_SECONDS)) from None
     except (subprocess.CalledProcessError, OSError, ValueError) as error:
-        raise InputError(f"it is a PDF that could not be read. {_PASTE}") from error
+        raise InputError(Finding("pdf.unreadable", "paste_instead")) from error
     if "error" in answer:
-        raise InputError(answer["error"])
-    return answer["text"]
+        raise InputError(Finding.from_dict(answer["error"]))
+    return str(answer["text"])
 
 
 def extract(content: bytes) -> str:
@@ -43,18 +43,18 @@ def extract(content: bytes) -> str:
     try:
         reader = pypdf.PdfReader(io.BytesIO(content))
         if reader.is_encrypted and not reader.decrypt(""):
-            raise InputError("it is a PDF that needs a password. Save it without one.")
+            raise InputError(Finding("pdf.password", "save_without_password"))
         if reader.metadata and str(reader.metadata.creator).startswith("eltbridge"):
             raise InputError(OWN_OUTPUT)
         if len(reader.pages) > MAX_PAGES:
-            raise InputError(f"it is a PDF of over {MAX_PAGES} pages. Give only the report of this test.")
+            raise InputError(Finding("pdf.many_pages", "one_report", limit=MAX_PAGES))
         text = "\n\n".join(_page_text(page, number) for number, page in enumerate(reader.pages, 1))
     except InputError:
         raise
     except Exception as error:  # pypdf raises every kind on a damaged file.
-        raise InputError(f"it is a PDF that is damaged, or too complex to read. {_PASTE}") from error
+        raise InputError(Finding("pdf.damaged", "paste_instead")) from error
     if not text.strip():
-        raise InputError(f"it is a PDF with no text, such as a scan. {_PASTE}")
+        raise InputError(Finding("pdf.no_text", "paste_instead"))
     return text
 
 
@@ -62,19 +62,19 @@ def _page_text(page: Any, number: int) -> str:
     text = ""
     if (contents := page.get_contents()) is not None:
         if len(contents.get_data()) > MAX_PAGE_BYTES:
-            raise InputError(f"page {number} of this PDF draws over {MAX_PAGE_BYTES:,} bytes. {_PASTE}")
+            raise InputError(Finding("pdf.heavy_page", "paste_instead", page=number, limit=MAX_PAGE_BYTES))
         text = page.extract_text(extraction_mode="layout", layout_mode_strip_rotated=False)
         plain, placed = page.extract_text(), "".join(text.lower().split())
         # Layout mode leaves out what is drawn through a form object, and closes the gap between tight cells.
         needed = [end for code in _CODE.findall(plain) for end in (code[:15], code[-15:])]
         needed += [word for word in words_of(plain) if needed and word.isascii() and Labels().sense(word) in WARY]
         if any(piece.lower() not in placed for piece in needed):
-            raise InputError(f"page {number} of this PDF holds a code or label whose place cannot be told. {_PASTE}")
+            raise InputError(Finding("pdf.unplaced", "paste_instead", page=number))
         for code, times in Counter(filter(_CODE.fullmatch, plain.split())).items():
             if plain.count(code) == times:  # Not an ID that is also part of a message.
                 text = re.sub(rf"(?<=\w)(?={code})|(?<={code})(?=\w)", " ", text)
     if not text.strip() and len(page.images):
-        raise InputError(f"page {number} of this PDF is a picture with no text, such as a scan. {_PASTE}")
+        raise InputError(Finding("pdf.scanned_page", "paste_instead", page=number))
     for note in (each.get_object() for each in page.annotations or ()):
         field = note if "/T" in note or "/Parent" not in note else note["/Parent"]
         if isinstance(value := field["/V"] if "/V" in field else note.get("/Contents"), str):
@@ -90,10 +90,9 @@ def _serve() -> None:
         with contextlib.suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY_BYTES, MAX_MEMORY_BYTES))
     try:
-        answer = {"text": extract(sys.stdin.buffer.read())}
+        json.dump({"text": extract(sys.stdin.buffer.read())}, sys.stdout)
     except InputError as error:
-        answer = {"error": str(error)}
-    json.dump(answer, sys.stdout)
+        json.dump({"error": error.args[0].to_dict()}, sys.stdout)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 from enum import Enum, auto
 from typing import NamedTuple
 
+from ...findings import phrase
 from .entries import Entry
 from .labels import HEARD, WARY, Labels, Sense, can_vouch_for, says_nothing, words_of
 
@@ -57,7 +58,7 @@ def judge(entry: Entry, labels: Labels, known_format: bool = False, denied: bool
         doubts.insert(0, first(Sense.UNKNOWN))
         if not first(*HEARD, Sense.REPAIRED) and labels.sense(entry.heading) not in HEARD:
             doubts.append(entry.labels[0] if entry.labels and not first(Sense.NAME) else "")
-            doubts.append((entry.heading or first(Sense.NAME) or "no burst received") if denied else "")
+            doubts.append((entry.heading or first(Sense.NAME) or phrase("no burst received")) if denied else "")
     if labels.sense(entry.doubt) is not Sense.VOUCHED:
         doubts.append(entry.doubt)
     if label := next(filter(None, doubts), ""):

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from ..hexlines import SYNC, refused, whole_messages_in
 from .entries import Entry
 
-_SPLIT = "looks like part of a message that is split over cells or lines. Put the whole message on one line."
+_SPLIT = "lines.split", "put_on_one_line"
 _PIECE = re.compile(r"(?:[0-9A-F] ?){2,12}", re.IGNORECASE)
 _LOOSE_SYNC = re.compile(r"\bFF\W?FE\W?[0-9A-F]{2}\W*$", re.IGNORECASE)
 _LONGEST = 63
@@ -22,7 +22,7 @@ def whole_entries(entries: Iterable[Entry]) -> Iterator[Entry]:
         if cut and beside and len(digits) == 8 and entry.line <= cut.line + 2:
             yield _split(cut)._replace(line=entry.line)
         elif len(pieces) >= 22 and (SYNC.search(pieces[:-16]) or whole_messages_in(pieces)):
-            yield entry._replace(found=refused(pieces, _SPLIT))
+            yield entry._replace(found=refused(pieces, *_SPLIT))
             pieces = ""
         if entry.found and (message := entry.found.message):
             length = len(message.hex)
@@ -35,4 +35,4 @@ def whole_entries(entries: Iterable[Entry]) -> Iterator[Entry]:
 
 
 def _split(entry: Entry) -> Entry:
-    return entry._replace(found=refused(entry.found.text if entry.found else entry.text, _SPLIT))
+    return entry._replace(found=refused(entry.found.text if entry.found else entry.text, *_SPLIT))

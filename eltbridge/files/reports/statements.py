@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from ...message.hextext import quoted
+from ...findings import Finding
 from ..dates import MONTH_WORDS, dates_in, today
 from .entries import Entry
 from .labels import REPAIRED, plain_label, word_set, words_of
@@ -67,9 +67,9 @@ class Statements:
             if _OF_SOMETHING_ELSE.search(plain_label(f"{key} {entry.heading if vague else ''}")):
                 continue
             if not said <= _OF_THE_TEST or readings[0] > today() + timedelta(1):
-                self._other_date = f"The text shows {quoted(text)}, which was not taken for the date of the test."
+                self._other_date = Finding("document.other_date", text=text)
                 continue
-            note = f"{quoted(text)} can be read two ways; the earlier, {readings[0]}, was taken." * (len(readings) > 1)
+            note = Finding("document.earlier_date", text=text, day=readings[0]) if len(readings) > 1 else ""
             dated = _Dated(readings[0], note)
             self._dates[entry.line] = min(self._dates.get(entry.line, dated), dated)
 

@@ -5,6 +5,7 @@ import re
 from functools import cached_property
 from typing import NamedTuple
 
+from ...findings import Finding
 from ...message.errors import InputError
 from ..hexlines import Span
 from .entries import Finder, key_and_value
@@ -59,7 +60,7 @@ def split_row(line: str, headings: Row | None, find: Finder) -> Row:
         fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         pieces = [(field.strip(" \t'`"), 0) for field in fields]
     if len(pieces) > MAX_COLUMNS:
-        raise InputError(f"it has a line of over {MAX_COLUMNS} cells. Give only the report of this test.")
+        raise InputError(Finding("document.many_cells", "one_report", limit=MAX_COLUMNS))
     return Row([Cell(text, start, find(text)) for text, start in pieces], delimiter, boxed)
 
 

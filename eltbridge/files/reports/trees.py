@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
 
+from ...findings import Finding
 from ...message.errors import InputError
 from ..hexlines import tidied
 from .entries import Entry, Finder, entries_in
@@ -13,7 +14,7 @@ from .labels import WARY, Labels, Sense, names_a_kind
 
 MAX_DEPTH = 32
 Record = list[tuple[str, "str | Record"]]
-_TOO_DEEP = f"it is nested more than {MAX_DEPTH} deep. Export the report as text."
+_TOO_DEEP = Finding("document.too_deep", "export_as_text", limit=MAX_DEPTH)
 _JSON = re.compile(r'\s*(?:\[\s*)*(?:\{\s*"|\[\s*")')
 _XML = re.compile(r"\s*<(?:\?xml|!--|!DOCTYPE|([\w:.-]+)[\s>].*</\1>\s*\Z)", re.DOTALL)
 _BETWEEN = re.compile(r"[\s,]*")
@@ -28,13 +29,13 @@ def tree_of(text: str) -> Record | None:
         if not _XML.match(text):
             return None
         if "<!ENTITY" in text:
-            raise InputError("it declares XML entities, which are not read. Export the report as text.")
+            raise InputError(Finding("document.entities", "export_as_text"))
         parser = ElementTree.XMLParser(target=ElementTree.TreeBuilder(insert_comments=True))
         return [("", _from_xml(ElementTree.fromstring(f"<file>{_undeclared(text)}</file>", parser), 0))]
     except RecursionError:
         raise InputError(_TOO_DEEP) from None
     except (json.JSONDecodeError, ElementTree.ParseError, UnicodeError) as error:
-        raise InputError(f"it is not whole JSON or XML ({error}). Export it again.") from error
+        raise InputError(Finding("document.not_whole", "export_again", error=error)) from error
 
 
 def _undeclared(text: str) -> str:
