@@ -2,10 +2,11 @@
 
 import contextlib
 import io
+import threading
 from dataclasses import asdict
 from itertools import islice
 
-from flask import Blueprint, Response, request, send_file
+from flask import Blueprint, Response, current_app, request, send_file
 
 from ..bench import procedure
 from ..bench.devices import Window
@@ -16,6 +17,7 @@ from ..bench.record import ORIGIN_MARKS
 from ..bench.registry import Bench
 from ..files.dates import ORDERS, today
 from ..files.home import home
+from ..findings import Finding
 from ..fleet.beacon_list import read_list
 from ..fleet.due import DEFAULT_WITHIN_DAYS, duties
 from ..message.decoder import decode
@@ -24,17 +26,18 @@ from ..papers.saving import default_name, reprint
 from ..papers.signing import signer_description
 from ..settings import change_settings, load_settings
 from ..store.records import Query, open_store
-from .job_form import Form, remember, remembered
+from .job_form import Form, remembered
 from .job_routes import printout_folder
 from .runner import Runner
 from .uploads import Uploads
-from .views import View, message_view, record_view
+from .views import View, burst_view, message_view, prose, record_view
+from .wording import entries
 
 MOST_ROWS, MOST_BURSTS = 200, 20
 
 
 def desk_routes(runner: Runner, uploads: Uploads) -> Blueprint:
-    routes = Blueprint("desk", __name__)
+    routes, changing = Blueprint("desk", __name__), threading.Lock()
 
     @routes.get("/devices")
     def devices() -> View:
@@ -44,8 +47,15 @@ def desk_routes(runner: Runner, uploads: Uploads) -> Blueprint:
 
     @routes.post("/language")
     def language() -> View:
-        remember({"language": "he" if Form(request.json).text("language") == "he" else "en"})
+        with changing:  # A field of the settings is saved as it is left, which may be for this button.
+            change_settings({"language": Form(request.json).text("language") or ""})
+        current_app.config["LANGUAGE"] = ""
         return {}
+
+    @routes.get("/words/<language>")
+    @routes.get("/hebrew")  # The first release's route.
+    def words(language: str = "he") -> View:
+        return entries(language)
 
     @routes.put("/uploads")
     def upload() -> View:
@@ -63,8 +73,8 @@ def desk_routes(runner: Runner, uploads: Uploads) -> Blueprint:
             bench.open()
             heard = list(islice(procedure.hear(bench, Window(DEFAULT_TIMEOUT_S, Operator())), MOST_BURSTS + 1))
             if not heard:
-                raise InputError(f"No burst found. {bench.tester.silence_advice()}")
-        messages = [message_view(each.message) for each in heard[:MOST_BURSTS]]
+                raise InputError(Finding("listen.nothing", advice=[bench.tester.silence_advice()]))
+        messages = [burst_view(each) for each in heard[:MOST_BURSTS]]
         return {"mark": ORIGIN_MARKS[bench.tester.origin], "messages": messages, "more": len(heard) > MOST_BURSTS}
 
     @routes.post("/records")
@@ -97,8 +107,8 @@ def desk_routes(runner: Runner, uploads: Uploads) -> Blueprint:
         listed = read_list(uploads.path(form.text("upload")), order) if form.text("upload") else None
         with open_store() as store:
             found = duties(listed.beacons if listed else None, store, today())
-        shown = [duty.to_dict(today(), DEFAULT_WITHIN_DAYS) for duty in found[: 5 * MOST_ROWS]]
-        return {"duties": shown, "total": len(found), "notes": listed.notes if listed else []}
+        shown = [d.to_dict(today(), DEFAULT_WITHIN_DAYS) | {"basis": prose(d.basis)} for d in found[: 5 * MOST_ROWS]]
+        return {"duties": shown, "total": len(found), "notes": [*map(prose, listed.notes if listed else ())]}
 
     @routes.route("/settings", methods=["GET", "POST"])
     def settings() -> View:
@@ -107,7 +117,8 @@ def desk_routes(runner: Runner, uploads: Uploads) -> Blueprint:
             changes = {key: form.text(key) or "" for key in form.sent}
             if changes.get("logo"):
                 changes["logo"] = str(uploads.path(changes["logo"]))
-            change_settings(changes)
+            with changing:
+                change_settings(changes)
         current = load_settings()
         about = {"fingerprint": signer_description(current.certificate), "data_folder": str(home())}
         return asdict(current) | about

@@ -4,6 +4,8 @@ import secrets
 
 from flask import Flask, Response, abort, request
 
+from ..findings import Finding
+
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
     "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
@@ -24,10 +26,10 @@ def guard(app: Flask, port: int, token: str) -> None:
     def require_our_own_page() -> None:
         host = request.headers.get("Host", "")
         if host not in hosts or request.headers.get("Origin", f"http://{host}") != f"http://{host}":
-            abort(403, "This page answers only to itself, on this computer.")
+            abort(403, Finding("page.foreign_request"))
         given = request.args.get("token", "") if request.path == "/" else request.path.split("/")[1]
         if not secrets.compare_digest(given.encode(errors="replace"), token.encode()):
-            abort(403, "This address has no valid token. Open the one that `eltbridge bench` printed.")
+            abort(403, Finding("page.no_token", "open_printed_address"))
 
     @app.after_request
     def add_headers(response: Response) -> Response:

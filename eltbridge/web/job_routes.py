@@ -11,6 +11,7 @@ from ..bench.operator import Operator
 from ..bench.record import Record
 from ..files.home import home, made_private
 from ..files.reports.documents import report_text
+from ..findings import Finding
 from ..message.errors import InputError
 from ..rules.catalogue import Catalogue
 from ..settings import load_settings
@@ -19,6 +20,7 @@ from .job_form import Form, remember
 from .runner import PageOperator, Runner
 from .uploads import Uploads
 from .views import View, checks_view, identity_view, record_view
+from .wording import chosen_language
 
 
 def printout_folder() -> Path:
@@ -48,6 +50,7 @@ def job_routes(runner: Runner, uploads: Uploads) -> Blueprint:
         assigned, programmer, tester = form.assigned(), form.text("programmer"), form.tester(uploads)
         photos = [uploads.path(each) for each in (form.text("photos") or "").split()]
         options = {**form.options(), "tester": tester, "photos": photos, "report_folder": printout_folder()}
+        options["language"] = chosen_language()
 
         def job(operator: Operator) -> Record:
             if programmer:
@@ -67,7 +70,7 @@ def job_routes(runner: Runner, uploads: Uploads) -> Blueprint:
     @routes.get("/run/<run_id>/result")
     def result(run_id: str) -> View:
         if not (record := runner.named(run_id).record):
-            raise InputError("That job has no result.")
+            raise InputError(Finding("page.no_result"))
         return record_view(record)
 
     @routes.post("/run/<run_id>/<any(answer, cancel, acknowledge, photo, export, dismiss):action>")
@@ -91,11 +94,11 @@ def attach(run: PageOperator, photo: Path) -> None:
     require_room_for(run.plan["photos"] + len(run.photos) + 1)
     load_picture(photo, PHOTO_SIDE)
     if not run.state()["question"]:
-        raise InputError("A photograph can be attached only while the job waits for you.")
+        raise InputError(Finding("page.photo_not_now"))
     run.photos.append(photo)
 
 
 def answer_with(run: PageOperator, question_id: object, export: Path) -> None:
     if (run.state()["question"] or {}).get("kind") != "ask":
-        raise InputError("The job is not asking for the tester's result now.")
+        raise InputError(Finding("page.export_not_now"))
     run.answer(question_id, report_text(export, export.name))

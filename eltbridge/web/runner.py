@@ -1,17 +1,18 @@
-"""Runs one job at a time on a thread. The page is its operator, and all that it shows is held here."""
+"""Runs one job at a time on a thread. The page is its technician, and all that it shows is held here."""
 
 import contextlib
 import secrets
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from ..bench.operator import Operator, Prompt
 from ..bench.record import Record
+from ..findings import Finding
 from ..message.errors import EltbridgeError, InputError
 from ..papers.saving import EvidenceError
+from .views import prompt_view, prose
 
 _ANSWER_TYPES = {"wait": (bool,), "confirm": (bool,), "attest": (bool, type(None)), "ask": (str,)}
 # A cancel never comes between a write and its read-back.
@@ -44,8 +45,8 @@ class PageOperator(Operator):
                 "id": self.id,
                 "plan": self.plan,
                 "steps": [*self._steps],
-                "told": [asdict(prompt) for prompt in self._told],
-                "alarm": asdict(self._alarms[0]) if self._alarms else None,
+                "told": [prompt_view(prompt) for prompt in self._told],
+                "alarm": prompt_view(self._alarms[0]) if self._alarms else None,
                 "question": self._question,
                 "progress": self._fraction,
                 "photos": [photo.name for photo in self.photos],
@@ -59,9 +60,9 @@ class PageOperator(Operator):
         """By the question's id, so that a double click cannot answer the next one."""
         with self._changed:
             if not self._question or self._question["id"] != question_id:
-                raise BusyError("That question has already been answered.")
+                raise BusyError(Finding("page.answered"))
             if not isinstance(value, _ANSWER_TYPES[self._question["kind"]]):
-                raise InputError("That is no answer to this question.")
+                raise InputError(Finding("page.no_answer"))
             self._question, self._answer = None, value
             self._changed.notify_all()
 
@@ -111,7 +112,7 @@ class PageOperator(Operator):
     def _put(self, kind: str, prompt: Prompt) -> Any:
         with self._changed:
             self.checkpoint()
-            self._question = {"id": secrets.token_hex(8), "kind": kind, **asdict(prompt)}
+            self._question = {"id": secrets.token_hex(8), "kind": kind, **prompt_view(prompt)}
             self._changed.wait_for(lambda: self._question is None)
             self.checkpoint()
             return self._answer
@@ -133,7 +134,7 @@ class Runner:
 
     def named(self, run_id: str) -> PageOperator:
         if not self.current or self.current.id != run_id:
-            raise BusyError("That job has ended.")
+            raise BusyError(Finding("page.job_ended"))
         return self.current
 
     def dismiss(self, run_id: str) -> None:
@@ -152,17 +153,15 @@ class Runner:
 
     def _require_idle(self) -> None:
         if self.current and not self.current.ended:
-            raise BusyError("A job is already running. Finish or cancel it first.")
+            raise BusyError(Finding("page.busy", "finish_job"))
 
 
 def _work(operator: PageOperator, job: Callable[[Operator], Record]) -> None:
     try:
         operator.record = job(operator)
-    except EvidenceError as error:
-        operator.record, operator.error = error.record, str(error)
     except EltbridgeError as error:
-        operator.error = str(error)
+        operator.record, operator.error = error.record if isinstance(error, EvidenceError) else None, prose(error)
     except Exception as error:  # The page must never be left waiting.
-        operator.error = f"Unexpected fault: {error!r}. Run the job again, and report it if it recurs."
+        operator.error = Finding("fault.unexpected", "report_fault", error=repr(error))
     finally:
         operator.ended = True

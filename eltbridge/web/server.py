@@ -15,22 +15,28 @@ from waitress.server import create_server
 from werkzeug.exceptions import HTTPException
 
 from ..bench.signals import terminate_as_interrupt
+from ..findings import Finding
+from ..findings.languages import catalogue, languages
 from ..message.errors import EltbridgeError, InputError
-from ..papers.words import HEBREW
+from ..settings import checked_language
 from .desk_routes import desk_routes
 from .guard import guard
-from .job_form import MAX_FORM_BYTES, remembered
+from .job_form import MAX_FORM_BYTES, controls
 from .job_routes import job_routes
 from .runner import BusyError, Runner
 from .uploads import MAX_UPLOAD_BYTES, Uploads
+from .views import prose
+from .wording import PageWording, WordedJSON
 
-_TYPES = {".js": "text/javascript", ".css": "text/css", ".json": "application/json", ".svg": "image/svg+xml"}
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
-def create_app(port: int, token: str, runner: Runner, uploads: Uploads) -> Flask:
+def create_app(port: int, token: str, runner: Runner, uploads: Uploads, language: str = "") -> Flask:
     for suffix, kind in _TYPES.items():  # Some Windows registries call a script text/plain, which no browser runs.
         mimetypes.add_type(kind, suffix)
     app = Flask(__name__, static_url_path=f"/{token}/static")
+    app.config.update(LANGUAGE=language, UPLOADS=uploads.folder)
+    app.json = WordedJSON(app)
     guard(app, port, token)
     for routes in (job_routes, desk_routes):
         app.register_blueprint(routes(runner, uploads), url_prefix=f"/{token}/api")
@@ -41,38 +47,36 @@ def create_app(port: int, token: str, runner: Runner, uploads: Uploads) -> Flask
 
     @app.get("/")
     def page() -> str:
-        return render_template("page.html", language=remembered().get("language", ""), most_bytes=MAX_UPLOAD_BYTES)
-
-    @app.get(f"/{token}/api/hebrew")
-    def hebrew() -> dict[str, str]:
-        return HEBREW
+        words, names = PageWording(), {each: catalogue(each).entry("language.name", 1) for each in languages()}
+        given = {"words": words, "_": words.term, "languages": names, "controls": controls()}
+        return render_template("page.html", most_bytes=MAX_UPLOAD_BYTES, **given)
 
     @app.errorhandler(Exception)
     def explain(error: Exception) -> ResponseReturnValue:
         if isinstance(error, HTTPException):
-            return {"error": error.description}, error.code or 500
+            return {"error": Finding("page.too_large") if error.code == 413 else error.description}, error.code or 500
         if isinstance(error, EltbridgeError):
             status = 400 if isinstance(error, InputError) else 409 if isinstance(error, BusyError) else 503
-            return {"error": str(error)}, status
+            return {"error": prose(error)}, status
         if isinstance(error, RecursionError):
-            return {"error": "The request is nested too deeply."}, 400
+            return {"error": Finding("page.bad_request")}, 400
         if isinstance(error, OSError):
-            return {"error": f"{error}. Check that the disk has room and can be written to."}, 503
-        return {"error": f"Unexpected fault: {error!r}. Try again, and report it if it recurs."}, 500
+            return {"error": Finding("page.disk", "check_disk", error=str(error))}, 503
+        return {"error": Finding("fault.unexpected", "report_fault", error=repr(error))}, 500
 
     return app
 
 
-def serve(port: int, announce: Callable[[str], None]) -> None:
+def serve(port: int, announce: Callable[[str], None], language: str = "") -> None:
     """Until Ctrl-C. A job that is running then is cancelled, and still leaves its Record."""
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:
-        raise InputError(f"Cannot listen on port {port}: {error.strerror}. Leave --port out for a free one.") from error
+        raise InputError(Finding("page.port_taken", "any_free_port", port=port, error=error)) from error
     port, token, runner = listener.getsockname()[1], secrets.token_urlsafe(24), Runner()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     with listener, tempfile.TemporaryDirectory(prefix="eltbridge-", ignore_cleanup_errors=True) as folder:
-        app = create_app(port, token, runner, Uploads(Path(folder)))
+        app = create_app(port, token, runner, Uploads(Path(folder)), checked_language(language))
         server = create_server(app, sockets=[listener], threads=8, max_request_body_size=MAX_UPLOAD_BYTES + 1)
         try:
             with terminate_as_interrupt(), contextlib.suppress(KeyboardInterrupt):

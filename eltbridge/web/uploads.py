@@ -7,6 +7,7 @@ import threading
 from pathlib import Path
 from typing import IO
 
+from ..findings import Finding
 from ..message.errors import InputError
 
 MAX_UPLOAD_BYTES, MAX_KEPT = 500_000_000, 32
@@ -18,14 +19,14 @@ class Uploads:
     """Each file keeps its name, which may state its sample rate, in a folder of its own."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder, self._lock = folder, threading.Lock()
+        self.folder, self._lock = folder, threading.Lock()
         self._kept: dict[str, Path] = {}
 
     def add(self, name: str, content: IO[bytes], beside: str | None = None) -> str:
         """Returns the file's id. `beside` is another upload, such as the samples that this one describes."""
         name = _UNSAFE.sub("_", name)[-100:].strip(". ") or "file"
         upload_id = secrets.token_hex(4)
-        folder = self.path(beside).parent if beside else self._folder / upload_id
+        folder = self.path(beside).parent if beside else self.folder / upload_id
         folder.mkdir(exist_ok=True)
         path = folder / (f"_{name}" if _WINDOWS_DEVICE.fullmatch(name) else name)
         with path.open("xb") as stream:
@@ -38,5 +39,5 @@ class Uploads:
 
     def path(self, upload_id: object) -> Path:
         if not isinstance(upload_id, str) or upload_id not in self._kept:
-            raise InputError("That file is no longer here. Drop it again.")
+            raise InputError(Finding("page.upload_gone", "drop_again"))
         return self._kept[upload_id]

@@ -1,32 +1,60 @@
-"""Messages and Records, laid out for the page. Nothing is judged here."""
+"""Prompts, messages and Records, laid out for the page. Nothing is judged here."""
 
 from collections.abc import Iterable
 from typing import Any
 
-from ..bench.grading import grade
-from ..bench.history import REGISTER_AGAIN
+from ..bench.grading import Graded, grade
+from ..bench.operator import Prompt
 from ..bench.record import Record
+from ..findings import Finding, code_of
 from ..message.decoder import decode
 from ..message.message import Message, Row
-from ..papers.words import PLOTS, VERDICT_MEANINGS, check_title
+from ..papers.plots import PLOTS
 from ..rules.check import Check
 
 View = dict[str, Any]
 
 
+def prose(said: object) -> str:
+    """As a finding, be it an error or a third party's plain sentence, so that it is worded on its way out."""
+    return Finding("own_words", text=Finding.of(said))
+
+
+def prompt_view(prompt: Prompt) -> View:
+    rows = [(prose(label), value) for label, value in prompt.rows]
+    parts = [_coded(value) for _, value in prompt.rows]
+    return {**_coded(prompt.text), "topic": prompt.topic, "text": prose(prompt.text), "rows": rows, "row_parts": parts}
+
+
+def _coded(said: Any) -> Any:
+    """A finding with its code and values, and theirs in turn, for the script to lay out."""
+    if isinstance(said, Finding):
+        return {"code": said.code, "text": said, "values": {name: _coded(each) for name, each in said.values.items()}}
+    return [*map(_coded, said)] if isinstance(said, list) else {"code": None, "text": said}
+
+
 def identity_view(message: Message) -> View:
-    keys = ("hex_id", "checksum", "protocol_name", "country", "country_name", "beacon", "note")
-    return {key: message.values.get(key) for key in keys} | {"identity": message.identity}
+    view = {key: message.values.get(key) for key in ("hex_id", "checksum", "country", "note")}
+    view |= {key: Finding("page.term", text=message.values[key]) for key in ("protocol_name", "beacon")}
+    country = Finding("page.country", country=message.country)
+    stated = message.values["beacon"] != "unstated"
+    return view | {"identity": prose(message.identity), "country_name": country, "beacon_stated": stated}
 
 
 def checks_view(checks: Iterable[Check]) -> list[View]:
-    return [vars(check) | {"title": check_title(check.id)} for check in checks]
+    return [vars(c) | {"detail": prose(c.detail), "title": prose(c.title), "code": code_of(c.detail)} for c in checks]
+
+
+def burst_view(heard: Graded, expected: Message | None = None) -> View:
+    """Of a programmer's setting or a tester's repair, only the ID: the rest never came off the air."""
+    shown = decode(heard.message.hex_id) if heard.bare and not heard.message.id_damaged else heard.trusted
+    return message_view(shown, expected) | {"bare": heard.bare, "distress": heard.distress}
 
 
 def message_view(message: Message, expected: Message | None = None) -> View:
     """Each field's `expected` holds the bits that it should have, where they differ."""
-    if expected and expected.generation != message.generation:
-        expected = None  # Their bit numbers mean different things.
+    if expected and not _same_protocol(expected, message):
+        expected = None
     should_be = _bits_by_number(expected.rows()) if expected else {}
     # The bare ID's bits, not the burst's, so that a position is never marked as a difference.
     held = _bits_by_number(decode(message.hex_id).rows())
@@ -40,15 +68,22 @@ def message_view(message: Message, expected: Message | None = None) -> View:
         )
         right = computed.get(row.label, right)
         differences = {"expected": right, "expected_meaning": meanings.get(row[:3])} if right != row.bits else {}
-        fields.append({"span": row.span, "label": row.label, "bits": row.bits, "meaning": row.meaning, **differences})
+        words = {"label": Finding("page.term", text=row.label), "meaning": prose(row.meaning)}
+        fields.append({"span": row.span, "bits": row.bits, **words, **differences})
     return {
         "hex": message.hex,
         "identity": None if message.id_damaged else identity_view(message),
         "frame_sync": message.frame_sync,
+        "distress": message.frame_sync == "normal" and message.starts_a_rescue,
         "position": message.position and str(message.position),
         "repair": message.values.get("corrected", {}).get("hex_id") if message.id_damaged else None,
         "fields": fields,
     }
+
+
+def _same_protocol(one: Message, other: Message) -> bool:
+    """Otherwise their bit numbers mean different things."""
+    return (one.generation, one.protocol) == (other.generation, other.protocol)
 
 
 def _bits_by_number(rows: Iterable[Row]) -> dict[int, str]:
@@ -56,11 +91,8 @@ def _bits_by_number(rows: Iterable[Row]) -> dict[int, str]:
 
 
 def record_view(record: Record) -> View:
-    expected, burst = (
-        decode(record.expected_id),
-        None if record.shown_burst is None else record.bursts[record.shown_burst],
-    )
-    shown = burst and grade(burst, record.details.short_self_test).trusted
+    expected, received = decode(record.expected_id), decode(record.received_id) if record.received_id else None
+    burst = None if record.shown_burst is None else record.bursts[record.shown_burst]
     plots = [
         {"title": title, "ticks": ticks, "step": step, **burst.plots[name]}
         for name, (title, ticks, step) in PLOTS.items()
@@ -68,12 +100,18 @@ def record_view(record: Record) -> View:
     ]
     return {
         **{key: value for key, value in record.to_dict().items() if key != "bursts"},
-        "meaning": VERDICT_MEANINGS[record.verdict],
+        **{key: prose(getattr(record, key)) for key in ("headline", "beacon_state")},
+        **{key: [*map(prose, getattr(record, key))] for key in ("marks", "conditions", "notes")},
+        "devices": [vars(device) | {"description": prose(device.description)} for device in record.devices],
+        "meaning": Finding(f"meaning.{record.verdict.lower()}"),
         "live_burst": record.live_burst,
-        "reminders": [REGISTER_AGAIN] if record.replaced_serial else [],
+        "reminders": [Finding("history.replaced", serial=record.replaced_serial)] if record.replaced_serial else [],
+        "next_proof": record.next_proof and record.next_proof.isoformat(),
         "assigned": identity_view(expected),
-        "received": record.received_id and identity_view(decode(record.received_id)),
-        "message": shown and message_view(shown, expected),
+        "received": received and identity_view(received),
+        "other_protocol": received and not _same_protocol(expected, received),
+        "message": burst and burst_view(grade(burst, record.details.short_self_test), expected),
         "checks": checks_view(record.checks),
+        "unasked": [check.id for check in record.unasked],
         "plots": plots,
     }

@@ -1,12 +1,13 @@
 // Requests to the program that serves this page. The token is part of this script's own address.
 import { $, fill } from "./dom.js";
-import { say } from "./words.js";
+import { _, say } from "./words.js";
 
 const BASE = new URL("../api/", import.meta.url);
-const GONE = "eltbridge is no longer running. Start `eltbridge bench` again; every finished job is in the records.";
+const GONE = _("eltbridge is no longer running. Start it again; every finished job is in the records.");
 
 async function send(path, options) {
-  const response = await fetch(new URL(path, BASE), options).catch(() => null);
+  const headers = { ...options?.headers, "Page-Language": document.documentElement.dataset.language };
+  const response = await fetch(new URL(path, BASE), { ...options, headers }).catch(() => null);
   if (!response || response.status === 403) throw Object.assign(new Error(GONE), { gone: true });
   if (!response.ok) throw new Error((await response.json().catch(() => ({}))).error ?? response.statusText);
   return response;
@@ -20,8 +21,8 @@ export async function post(path, body = {}) {
 }
 
 export async function upload(file, beside = "") {
-  const most = Number(document.documentElement.dataset.mostBytes);
-  if (file.size > most) throw new Error(`That file is larger than ${most / 1e6} MB. Use a shorter recording.`);
+  const mb = document.documentElement.dataset.mostBytes / 1e6;
+  if (file.size > mb * 1e6) throw new Error(_("That file is larger than {mb} MB. Use a shorter recording.", { mb }));
   const query = new URLSearchParams({ name: file.name, beside });
   return (await (await send(`uploads?${query}`, { method: "PUT", body: file })).json()).upload;
 }

@@ -3,7 +3,7 @@ import { latestOnly, post, upload } from "./api.js";
 import { $, fill } from "./dom.js";
 import { isPicture, uploadRecording } from "./drop.js";
 import { fileLine, identity, refusal } from "./parts.js";
-import { say } from "./words.js";
+import { _, say } from "./words.js";
 
 const showContents = latestOnly($("#file-holds"), refusal);
 
@@ -21,7 +21,7 @@ export class Attachments {
   }
 
   get source() {
-    if (!this.files.recording) throw new Error("Drop the recording or the export first.");
+    if (!this.files.recording) throw new Error(_("Drop the recording or the export first."));
     return { upload: this.files.recording.id, file_options: this.tester.extra.value };
   }
 
@@ -58,12 +58,12 @@ export class Attachments {
   }
 
   hear() {
-    fill($("#file-holds"), say("Reading the file…", "p.quiet"));
+    fill($("#file-holds"), say(_("Reading the file…"), "p.quiet"));
     showContents(async () => {
       const heard = (await post("hear", this.source)).messages.map((each) => each.identity).filter(Boolean);
       const distinct = [...new Map(heard.map((id) => [id.hex_id, id])).values()];
-      if (!distinct.length) return say("No undamaged ID was heard.", "p");
-      return [say("The file holds:", "p.quiet"), distinct.map((id) => identity(id))];
+      if (!distinct.length) return say(_("No undamaged ID was heard."), "p");
+      return [say(_("The file holds:"), "p.quiet"), distinct.map((id) => identity(id))];
     });
   }
 }

@@ -1,35 +1,34 @@
 // Decodes any hex, or a dropped file. It judges nothing.
 import { latestOnly, post } from "./api.js";
-import { $, fill } from "./dom.js";
+import { $, fill, kept } from "./dom.js";
 import { onFiles, uploadRecording } from "./drop.js";
 import { decoded } from "./message.js";
-import { notice } from "./parts.js";
-import { say } from "./words.js";
+import { notice, onlyFirst } from "./parts.js";
+import { _, say } from "./words.js";
 
 const form = $("#decoder-form");
 const { hex, file_options: options } = form.elements;
 const show = latestOnly($("#decoded"), (error) => notice(error.message, "warn"));
-let recording = null;
 
 function hear() {
   hex.value = "";
-  fill($("#decoded"), say("Reading the file…", "p.quiet"));
+  fill($("#decoded"), say(_("Reading the file…"), "p.quiet"));
   show(async () => {
-    const { mark, messages, more } = await post("hear", { upload: recording.id, file_options: options.value });
-    return [
-      notice(mark, "mark"),
-      messages.map(decoded),
-      more && say(`Only the first ${messages.length} are shown.`, "p.quiet"),
-    ];
+    const { mark, messages, more } = await post("hear", { upload: kept.recording.id, file_options: options.value });
+    return [notice(mark, "mark"), messages.map(decoded), more && onlyFirst(messages.length)];
   });
 }
 
-export const enterDecoder = () => hex.focus();
+export function enterDecoder() {
+  hex.focus();
+  if (hex.value) hex.oninput();
+  else if (kept.recording) hear();
+}
 
 form.onsubmit = (event) => event.preventDefault();
 hex.oninput = () => show(async () => hex.value.trim() && decoded(await post("decode", { hex: hex.value })));
-options.onchange = () => recording && hear();
+options.onchange = () => kept.recording && hear();
 onFiles($("#decoder-drop"), async (files) => {
-  recording = await uploadRecording(files);
+  kept.recording = await uploadRecording(files);
   hear();
 });

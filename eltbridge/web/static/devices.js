@@ -1,32 +1,32 @@
 // Pickers that turn a driver and a port into a device string.
 import { $, fill, h } from "./dom.js";
-import { relabel, say } from "./words.js";
+import { _ } from "./words.js";
 
 // In the order offered. A driver that is not here is shown by its own summary.
 const NAMES = {
-  guided: "The maker's software, with the values shown here",
-  hex: "A commercial tester: I type what it shows",
-  straps: "Address straps or switches, set by hand",
-  rtlsdr: "RTL-SDR stick",
-  audio: "FM receiver into the sound card",
-  sarsatjrx: "SarsatJRX receiver",
-  rp2040: "RP2040 receiver",
-  mtrx: "MT-RX or 406-SD-1 receiver",
-  rtl_tcp: "RTL-SDR over the network",
-  link: "Bench Link adapter, serial",
-  "link-usb": "Bench Link adapter, USB",
-  profile: "A device described by a profile",
-  numato: "Numato relay module (experimental)",
-  ear: "By ear",
-  tinysa: "tinySA",
-  nmea: "NMEA 0183",
-  aviation: "Aviation format",
-  file: "A dropped file",
-  sim: "Simulator, for practice",
+  guided: _("The maker's software, with the values shown here"),
+  hex: _("A commercial tester: I type what it shows"),
+  straps: _("Address straps or switches, set by hand"),
+  rtlsdr: _("RTL-SDR stick"),
+  audio: _("FM receiver into the sound card"),
+  sarsatjrx: _("SarsatJRX receiver"),
+  rp2040: _("RP2040 receiver"),
+  mtrx: _("MT-RX or 406-SD-1 receiver"),
+  rtl_tcp: _("RTL-SDR over the network"),
+  link: _("Bench Link adapter, serial"),
+  "link-usb": _("Bench Link adapter, USB"),
+  profile: _("A device described by a profile"),
+  numato: _("Numato relay module (experimental)"),
+  ear: _("By ear"),
+  tinysa: _("tinySA"),
+  nmea: _("NMEA 0183"),
+  aviation: _("Aviation format"),
+  file: _("A dropped file"),
+  sim: _("Simulator, for practice"),
 };
-const NONE = { programmer: "None: only verify the burst", position_feed: "None", homer_meter: "None" };
+const NONE = { programmer: _("None: only verify the burst"), position_feed: _("None"), homer_meter: _("None") };
 
-const option = (value, words) => Object.assign(say(words, "option"), { value });
+const option = (value, words) => Object.assign(h("option", words), { value });
 const rank = (driver) => Object.keys(NAMES).indexOf(driver.name) >>> 0;
 
 export class Picker {
@@ -43,13 +43,10 @@ export class Picker {
       .filter((driver) => driver.roles.includes(this.role))
       .sort((a, b) => rank(a) - rank(b));
     const plugged = [...found.ports, ...found.usb].flatMap((each) => each.may_be);
-    const label = ({ name, summary }) => `${NAMES[name] ?? summary}${plugged.includes(name) ? " (found)" : ""}`;
-    const none = NONE[this.role] && option("", NONE[this.role]);
-    fill(
-      this.select,
-      none,
-      drivers.map((driver) => option(driver.name, label(driver))),
-    );
+    const label = ({ name, summary }, device = NAMES[name] ?? summary) =>
+      plugged.includes(name) ? _("{device} (found)", { device }) : device;
+    const offered = drivers.map((driver) => option(driver.name, label(driver)));
+    fill(this.select, NONE[this.role] && option("", NONE[this.role]), offered);
   }
 
   get driver() {
@@ -70,7 +67,7 @@ export class Picker {
     this.extra.placeholder = this.needsTarget ? this.driver.example.replace(/^[^:]*:/, "") : "";
     this.extra.parentElement.hidden =
       !this.needsTarget && !this.extra.value && !Object.keys(this.driver?.options ?? {}).length;
-    relabel(this.extra.previousElementSibling, this.needsTarget ? "Port or address" : "Options, if any");
+    fill(this.extra.previousElementSibling, this.needsTarget ? _("Port or address") : _("Options, if any"));
   }
 
   get device() {
@@ -80,8 +77,6 @@ export class Picker {
 }
 
 export function listPorts(found) {
-  fill(
-    $("#ports"),
-    found.ports.map(({ port, description }) => Object.assign(h("option", description), { value: port })),
-  );
+  const ports = found.ports.map(({ port, description }) => option(port, description));
+  fill($("#ports"), ports);
 }

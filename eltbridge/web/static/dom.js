@@ -20,3 +20,12 @@ export function withAttributes(element, attributes) {
 }
 
 export const valuesOf = (form) => Object.fromEntries(new FormData(form));
+
+// What was typed or dropped outlives a reload, and so a change of language.
+export const kept = JSON.parse(sessionStorage[location.search] ?? "{}");
+addEventListener("pagehide", () => (sessionStorage[location.search] = JSON.stringify(kept)));
+
+export function restore(form, values = {}) {
+  for (const [name, value] of Object.entries(values))
+    form.elements[name][form.elements[name].type === "checkbox" ? "checked" : "value"] = value;
+}

@@ -1,6 +1,7 @@
 // A file may be dropped anywhere: it goes to the drop zone that is on the screen.
 import { guarded, upload } from "./api.js";
 import { $ } from "./dom.js";
+import { _ } from "./words.js";
 
 const zones = new Map();
 
@@ -8,14 +9,12 @@ export const isPicture = (file) => file.type.startsWith("image/");
 
 export function onFiles(zone, take) {
   const input = $("input", zone);
-  zones.set(
-    zone,
-    guarded((files) => {
-      if (files.some((file) => /\.hei[cf]$/i.test(file.name)))
-        throw new Error("Save that photograph as JPEG or PNG first.");
-      return take(files);
-    }),
-  );
+  const checked = (files) => {
+    if (files.some((file) => /\.hei[cf]$/i.test(file.name)))
+      throw new Error(_("Save that photograph as JPEG or PNG first."));
+    return take(files);
+  };
+  zones.set(zone, guarded(checked));
   input.onchange = async () => {
     if (input.files.length) await zones.get(zone)([...input.files]);
     input.value = "";
@@ -25,7 +24,7 @@ export function onFiles(zone, take) {
 // A SigMF recording is two files, which must lie side by side.
 export async function uploadRecording(files) {
   const described = files.find((file) => file.name.endsWith(".sigmf-meta"));
-  if (files.length > (described ? 2 : 1)) throw new Error("Drop one recording or export at a time.");
+  if (files.length > (described ? 2 : 1)) throw new Error(_("Drop one recording or export at a time."));
   const main = files.find((file) => file !== described) ?? described;
   const id = await upload(main);
   if (described && described !== main) await upload(described, id);

@@ -1,21 +1,20 @@
 // What falls due, from the records and from a dropped list.
 import { latestOnly, post, upload } from "./api.js";
-import { $, h, valuesOf } from "./dom.js";
+import { $, h, kept, valuesOf } from "./dom.js";
 import { onFiles } from "./drop.js";
-import { fileLine, hex, refusal, status, table } from "./parts.js";
-import { say } from "./words.js";
+import { fileLine, hex, onlyFirst, refusal, status, table } from "./parts.js";
+import { _, say } from "./words.js";
 
-const DUTIES = { registration: "Registration", proof: "Proof of coding", battery: "Battery" };
+const DUTIES = { registration: _("Registration"), proof: _("Proof of coding"), battery: _("Battery") };
 const form = $("#due-form");
 const showFound = latestOnly($("#due-found"), (error) => [listLine(), refusal(error)]);
-let list = null;
 
 function forgetList() {
-  list = null;
+  kept.list = null;
   enterDue();
 }
 
-const listLine = () => list && h("ul.files", fileLine(list.name, forgetList));
+const listLine = () => kept.list && h("ul.files", fileLine(kept.list.name, forgetList));
 
 const line = (duty) => [
   status(duty.status),
@@ -27,16 +26,13 @@ const line = (duty) => [
 ];
 
 async function found() {
-  const { duties, total, notes } = await post("due", { ...valuesOf(form), upload: list?.id });
-  if (!total)
-    return say(
-      "Nothing yet: a due date comes from a real PASS, or from a list. Simulated runs do not count.",
-      "p.quiet",
-    );
+  const { duties, total, notes } = await post("due", { ...valuesOf(form), upload: kept.list?.id });
+  const none = _("Nothing yet: a due date comes from a real PASS, or from a list. Simulated runs do not count.");
+  if (!total) return say(none, "p.quiet");
   return [
     listLine(),
-    table(["", "Date", "Aircraft", "Assigned ID", "What", "Why"], duties.map(line)),
-    total > duties.length && say(`Only the first ${duties.length} are shown.`, "p.quiet"),
+    table(["", _("Date"), _("Aircraft"), _("Assigned ID"), _("What"), _("Why")], duties.map(line)),
+    total > duties.length && onlyFirst(duties.length),
     notes.map((note) => say(note, "p.quiet")),
   ];
 }
@@ -45,6 +41,6 @@ export const enterDue = () => showFound(found);
 
 form.elements.dates.onchange = enterDue;
 onFiles($("#due-drop"), async ([file]) => {
-  list = { name: file.name, id: await upload(file) };
+  kept.list = { name: file.name, id: await upload(file) };
   enterDue();
 });

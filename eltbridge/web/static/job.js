@@ -2,21 +2,18 @@
 import { get, guarded, latestOnly, post, showTrouble } from "./api.js";
 import { Attachments } from "./attachments.js";
 import { Picker, listPorts } from "./devices.js";
-import { $, valuesOf } from "./dom.js";
+import { $, fill, kept, restore, valuesOf } from "./dom.js";
 import { onFiles } from "./drop.js";
 import { checks, identity, notice } from "./parts.js";
-import { relabel, say } from "./words.js";
+import { _, say } from "./words.js";
 
 const IDENTITY = ["expect", "tail", "address", "address_octal", "operator"];
 const PRACTICE_CODE = "B58642B7626B2F1";
 const form = $("#job-form");
-const pickers = Object.fromEntries(
-  ["programmer", "tester", "position_feed", "homer_meter"].map((role) => [role, new Picker(role)]),
-);
+const pickers = Object.fromEntries([...form.querySelectorAll(".device")].map(({ id }) => [id, new Picker(id)]));
 const showMeaning = latestOnly($("#meaning"), (error) => notice(error.message, "warn"));
 const attachments = new Attachments(pickers, refresh);
-const DRAFT = `draft ${location.search}`;
-const draft = JSON.parse(sessionStorage[DRAFT] ?? "null");
+const { draft } = kept;
 let usualTechnician = "";
 
 const devices = () => Object.fromEntries(Object.entries(pickers).map(([role, picker]) => [role, picker.device]));
@@ -24,13 +21,13 @@ const hasIdentity = () => IDENTITY.some((name) => valuesOf(form)[name]?.trim());
 
 async function meaning() {
   if (!hasIdentity())
-    return say("What the code means, and any rule that it breaks, shows here as you type.", "p.quiet");
+    return say(_("What the code means, and any rule that it breaks, shows here as you type."), "p.quiet");
   const code = await post("preview", valuesOf(form));
   const broken = code.checks.some((check) => check.status === "fail");
   return [
     identity(code),
-    broken && notice("This code breaks a rule, so it will not be written.", "fail"),
-    form.elements.by.value !== "code" && say("Compare this with the code that the authority assigned.", "p.quiet"),
+    broken && notice(_("This code breaks a rule, so it will not be written."), "fail"),
+    form.elements.by.value !== "code" && say(_("Compare this with the code that the authority assigned."), "p.quiet"),
     checks(code.checks),
   ];
 }
@@ -39,22 +36,19 @@ function refresh() {
   for (const group of form.querySelectorAll("[data-by]")) {
     group.hidden = group.disabled = !group.dataset.by.split(" ").includes(form.elements.by.value);
   }
-  relabel($("#start"), pickers.programmer.device ? "Code and verify the ELT" : "Verify the ELT");
-  sessionStorage[DRAFT] = JSON.stringify({ values: valuesOf(form), devices: devices(), files: attachments.files });
+  fill($("#start"), pickers.programmer.device ? _("Code and verify the ELT") : _("Verify the ELT"));
+  kept.draft = { values: valuesOf(form), devices: devices(), files: attachments.files };
   showMeaning(meaning);
 }
 
 function restoreDraft() {
-  for (const [name, value] of Object.entries(draft.values)) {
-    const control = form.elements[name];
-    control[control.type === "checkbox" ? "checked" : "value"] = value;
-  }
+  restore(form, draft.values);
   for (const [role, device] of Object.entries(draft.devices)) pickers[role].choose(device);
   attachments.set(draft.files);
 }
 
 function request() {
-  if (!hasIdentity()) throw new Error("Enter the code first.");
+  if (!hasIdentity()) throw new Error(_("Enter the code first."));
   return { ...valuesOf(form), ...devices(), ...attachments.request };
 }
 
@@ -84,12 +78,10 @@ export async function findDevices() {
 
 // Nothing about one ELT may carry over, unseen, to the printout of the next.
 export function clearJob() {
-  const kept = [form.elements.technician, ...form.querySelectorAll(".device :is(select, input)")].map((each) => [
-    each,
-    each.value,
-  ]);
+  const staying = [form.elements.technician, ...form.querySelectorAll(".device :is(select, input)")];
+  const values = staying.map((control) => control.value);
   form.reset();
-  for (const [control, value] of kept) control.value = value;
+  staying.forEach((control, n) => (control.value = values[n]));
   attachments.set({ recording: null, photos: [] });
 }
 
@@ -105,11 +97,9 @@ export function setUpJob(start) {
     event.preventDefault();
     return (starting ??= start(request()).finally(() => (starting = null)));
   });
-  pickers.programmer.select.addEventListener("change", followProgrammer);
-  pickers.programmer.extra.addEventListener(
-    "input",
-    () => pickers.programmer.select.value === pickers.tester.select.value && followProgrammer(),
-  );
+  const { programmer, tester } = pickers;
+  programmer.select.addEventListener("change", followProgrammer);
+  programmer.extra.addEventListener("input", () => programmer.select.value === tester.select.value && followProgrammer());
   $("#practise").onclick = () => {
     for (const role of ["programmer", "tester"]) pickers[role].choose("sim");
     if (!hasIdentity()) [form.elements.by.value, form.elements.expect.value] = ["code", PRACTICE_CODE];

@@ -1,13 +1,12 @@
 // Starts the page: its language, its tabs and the job.
-import { get, guarded, post } from "./api.js";
+import { guarded, post } from "./api.js";
 import { enterDecoder } from "./decoder.js";
-import { $ } from "./dom.js";
+import { $, kept, restore, valuesOf } from "./dom.js";
 import { enterDue } from "./due.js";
 import { findDevices, focusCode, setUpJob } from "./job.js";
 import { enterRecords } from "./records.js";
-import { follow, start } from "./run.js";
+import { closeResult, follow, start } from "./run.js";
 import { enterSettings } from "./settings.js";
-import { language, learn, setLanguage } from "./words.js";
 
 const TABS = { job: findDevices, records: enterRecords, due: enterDue, decoder: enterDecoder, settings: enterSettings };
 
@@ -19,20 +18,30 @@ const openTab = guarded(async () => {
   await TABS[tab](item);
 });
 
-function speak(code) {
-  setLanguage(code);
-  Object.assign(
-    $("#language"),
-    code === "he" ? { textContent: "English", lang: "en" } : { textContent: "עברית", lang: "he" },
-  );
+// Leads from a remedy to the control that it names.
+async function reach(fact) {
+  const wanted = `[name="${fact}"], [id="${fact}"] select`;
+  const control = $(`[data-tab]:not([hidden]) :is(${wanted})`) ?? $(wanted);
+  history.replaceState(null, "", `#${control.closest("[data-tab]").dataset.tab}`);
+  const by = control.closest("[data-by]:disabled")?.dataset.by.split(" ")[0];
+  if (by) $(`[name=by][value=${by}]`).click();
+  if (control.form.id === "job-form") closeResult();
+  control.closest("details")?.setAttribute("open", "");
+  if (control.closest("[data-tab]").hidden) await openTab();
+  control.focus();
 }
 
-learn(await get("hebrew"), await get("../static/hebrew-page.json"), await get("../static/hebrew-results.json"));
-speak(document.documentElement.dataset.language || (navigator.language.startsWith("he") ? "he" : "en"));
-$("#language").onclick = guarded(() => {
-  speak(language() === "he" ? "en" : "he");
-  return post("language", { language: language() });
+addEventListener("click", (event) => {
+  if (!event.target.dataset?.fact) return;
+  event.preventDefault();
+  reach(event.target.dataset.fact);
 });
+for (const button of document.querySelectorAll("header button"))
+  button.onclick = guarded(() => post("language", { language: button.value }).then(() => location.reload()));
+for (const form of [$("#records-form"), $("#due-form"), $("#decoder-form")]) {
+  restore(form, kept[form.id]);
+  form.addEventListener("input", () => (kept[form.id] = valuesOf(form)));
+}
 setUpJob(start);
 addEventListener("hashchange", openTab);
 await openTab();

@@ -1,7 +1,7 @@
 // A message, drawn field by field. Bits always run left to right, as they are sent.
 import { h } from "./dom.js";
 import { hex, identity, marked, notice, rows } from "./parts.js";
-import { say } from "./words.js";
+import { _, say } from "./words.js";
 
 function field({ span, label, bits, meaning, expected, expected_meaning }) {
   return h(
@@ -11,7 +11,7 @@ function field({ span, label, bits, meaning, expected, expected_meaning }) {
     say(meaning),
     expected && [
       h("code.quiet", expected),
-      say(expected_meaning ? `Should be ${expected_meaning}` : "Should be as above", "b"),
+      say(expected_meaning ? _("Should be {value}", { value: expected_meaning }) : _("Should be as above"), "b"),
     ],
   );
 }
@@ -21,13 +21,12 @@ export const bits = (message) => [h("p", hex(message.hex)), h("ol.bits", message
 export function decoded(message) {
   return h(
     "div.card",
-    message.frame_sync === "normal" &&
-      notice("This burst has the normal frame sync: it was a live distress alert.", "fail"),
+    message.distress && notice(_("This burst has the normal frame sync: it was a live distress alert."), "fail"),
     message.identity
       ? identity(message.identity)
-      : notice("The message is damaged, so none of its fields can be trusted.", "fail"),
-    message.repair && notice(`A repair would give ${message.repair}, which proves nothing.`, "warn"),
-    message.position && rows([["Position", h("code", message.position)]]),
+      : notice(_("The message is damaged, so none of its fields can be trusted."), "fail"),
+    message.repair && notice(_("A repair would give {id}, which proves nothing.", { id: message.repair }), "warn"),
+    message.position && rows([[_("Position"), h("code", message.position)]]),
     bits(message),
   );
 }

@@ -1,17 +1,16 @@
 // What the procedure says and asks.
 import { $, fill, h, withAttributes } from "./dom.js";
 import { button, rows } from "./parts.js";
-import { say } from "./words.js";
+import { _, say } from "./words.js";
 
-function value(text) {
-  const [, code, meaning] = /^([0-9A-F]{5,6}(?: [0-9A-F]+)+) {2}(.*)$/.exec(text) ?? [];
-  if (code) return [h("code", code), say(meaning, "div")];
-  return /^[0-9A-FX, -]+$/.test(text) ? h("code", text) : say(text);
+function value({ code, text, values }) {
+  if (code === "identity.row") return [h("code", values.hex_id.text), say(values.summary.text, "div")];
+  return code ? say(text) : h("code", text);
 }
 
 export const words = (prompt) => [
   say(prompt.text, "p"),
-  prompt.rows.length > 0 && rows(prompt.rows.map(([label, text]) => [label, value(text)])),
+  prompt.rows.length > 0 && rows(prompt.rows.map(([label], n) => [label, value(prompt.row_parts[n])])),
 ];
 
 function entry(answer, question) {
@@ -21,48 +20,32 @@ function entry(answer, question) {
   box.value = askedBy === question.id || question.topic === "enter_hex_again" ? (typed ?? "") : "";
   box.oninput = () => (sessionStorage.entry = JSON.stringify([question.id, box.value]));
   box.oninput();
-  const send = button("Check it", () => box.value.trim() && answer(box.value), "primary");
+  const send = button(_("Check it"), () => box.value.trim() && answer(box.value), "primary");
   box.onkeydown = (event) => {
     if (event.key !== "Enter" || event.shiftKey) return;
     event.preventDefault();
     send.click();
   };
-  return [
-    h("label.field", say("What the tester shows"), box),
-    h(
-      "p.actions",
-      send,
-      button("It shows nothing", () => answer("")),
-    ),
-  ];
+  const nothing = button(_("It shows nothing"), () => answer(""));
+  return [h("label.field", say(_("What the tester shows")), box), h("p.actions", send, nothing)];
 }
 
-const CONTROLS = {
-  wait: (answer) =>
-    h(
-      "p.actions",
-      button("Done, go on", () => answer(true), "primary"),
-    ),
-  confirm: (answer) =>
-    h(
-      "p.actions",
-      button("Write it", () => answer(true), "primary"),
-      button("Do not write", () => answer(false)),
-    ),
-  attest: (answer, question) =>
-    h(
-      "p.actions",
-      button("Yes", () => answer(true)),
-      button("No", () => answer(false)),
-      button(question.topic === "label" ? "I do not know" : "I did not listen", () => answer(null)),
-    ),
-  ask: entry,
-};
+function controls(answer, question) {
+  if (question.kind === "ask") return entry(answer, question);
+  const offer = (label, value, kind) => button(label, () => answer(value), kind);
+  const unsure = question.topic === "label" ? _("I do not know") : _("I did not listen");
+  const offers = {
+    wait: offer(_("Done, go on"), true, "primary"),
+    confirm: [offer(_("Write it"), true, "primary"), offer(_("Do not write"), false)],
+    attest: [offer(_("Yes"), true), offer(_("No"), false), offer(unsure, null)],
+  };
+  return h("p.actions", offers[question.kind]);
+}
 
 export function showQuestion(question, answer) {
   const box = $("#question");
   box.hidden = !question;
-  fill(box, question && [words(question), CONTROLS[question.kind](answer, question)]);
+  fill(box, question && [words(question), controls(answer, question)]);
   // The card takes the focus, not its button: an Enter that is still held must not confirm a write.
   if (question) ($("textarea", box) ?? box).focus();
 }
@@ -72,26 +55,20 @@ export function showAlarm(alarm, acknowledge) {
   dialog.onclose = null;
   dialog.close();
   if (!alarm) return;
-  const source = /This one .*/.exec(alarm.text)?.[0];
-  const simulated = source?.includes("simulated");
+  const { advice, source: [source] = [] } = alarm.values;
+  const simulated = source?.code === "alarm.simulated";
   // Another beacon's alert may be a real distress, which must never be reported as false.
-  const advice = alarm.text.replace(/^.*?not a self-test\. /, "").replace(source ?? "", "").trim();
-  const ours = advice.startsWith("It is from the ELT under test");
-  const title = say(simulated ? "SIMULATION of a live distress burst" : "LIVE DISTRESS BURST");
+  const ours = advice.code === "alert.ours";
+  const call = say(_("Call the rescue centre, report a false alert and give this ID:"), "li");
+  const title = say(simulated ? _("SIMULATION of a live distress burst") : _("LIVE DISTRESS BURST"));
   fill(
     dialog,
     withAttributes(h("h2", "⚠", title), { id: "alarm-title", tabindex: -1, autofocus: "" }),
-    say(source ?? "This is a real alert, not a self-test.", "p"),
-    simulated && say("Call nobody. With a real beacon, you would be told:", "p"),
-    ours
-      ? h(
-          "ol",
-          say("Switch the ELT off now.", "li"),
-          say("Call the rescue centre, report a false alert and give this ID:", "li"),
-        )
-      : say(advice, "p"),
+    say(source?.text ?? _("This is a real alert, not a self-test."), "p"),
+    simulated && say(_("Call nobody. With a real beacon, you would be told:"), "p"),
+    ours ? h("ol", say(_("Switch the ELT off now."), "li"), call) : say(advice.text, "p"),
     h("code", alarm.rows[0][1]),
-    button(simulated ? "Close" : ours ? "The ELT is off and I have called" : "I have dealt with it", acknowledge),
+    button(simulated ? _("Close") : ours ? _("The ELT is off and I have called") : _("I have dealt with it"), acknowledge),
   );
   dialog.showModal();
   dialog.onclose = () => dialog.open || dialog.showModal(); // Escape must not wave it away.

@@ -1,11 +1,12 @@
 // Search, show and print again.
 import { get, latestOnly, post } from "./api.js";
 import { $, fill, h, valuesOf } from "./dom.js";
-import { button, hex, notice, refusal, status, table, typed } from "./parts.js";
+import { button, hex, notice, onlyFirst, refusal, status, table, typed } from "./parts.js";
 import { focusVerdict, pdfButton, result } from "./result.js";
-import { say } from "./words.js";
+import { _, entry, say } from "./words.js";
 
-const HEADINGS = ["Date", "Verdict", "Aircraft", "Assigned ID", "ELT serial number", ""];
+const HEADINGS = [_("Date"), _("Verdict"), _("Aircraft"), _("Assigned ID"), _("ELT serial number"), ""];
+const ORIGINS = { typed: _("typed"), replayed: _("replayed") };
 const form = $("#records-form");
 const showFound = latestOnly($("#records-found"), refusal);
 
@@ -14,27 +15,27 @@ const localTime = (utc) => new Date(utc).toLocaleString("sv", { dateStyle: "shor
 
 const line = (run) => [
   h("code", localTime(run.started_utc)),
-  [status(run.verdict), run.origin !== "measured" && [" ", say(run.origin, "small")]],
+  [status(run.verdict), run.origin !== "measured" && [" ", say(ORIGINS[run.origin] ?? run.origin, "small")]],
   h("code", run.aircraft),
   hex(run.expected_id),
   typed(run.elt_serial),
   h(
     "span.actions",
-    button("Open", () => open(run.id), "small"),
-    pdfButton(run.id, "Print again", "small"),
+    button(_("Open"), () => open(run.id), "small"),
+    pdfButton(run.id, _("Print again"), "small"),
   ),
 ];
 
 async function found() {
   const { records, most } = await post("records", valuesOf(form));
-  if (!records.length) return say("No record matches.", "p.quiet");
+  if (!records.length) return say(_("No record matches."), "p.quiet");
   return [false, true].map((simulated) => {
     const group = records.filter((run) => run.simulated === simulated);
     return (
       group.length > 0 && [
-        simulated && notice("SIMULATION - NOT EVIDENCE", "mark"),
+        simulated && notice(entry("mark.simulated"), "mark"),
         table(HEADINGS, group.map(line)),
-        group.length === most && say(`Only the first ${most} are shown.`, "p.quiet"),
+        group.length === most && onlyFirst(most),
       ]
     );
   });
@@ -44,7 +45,7 @@ export async function enterRecords(id) {
   $("#records-list").hidden = Boolean(id);
   fill($("#record-shown"));
   if (!id) return showFound(found);
-  const back = button("Back to the list", () => (location.hash = "#records"));
+  const back = button(_("Back to the list"), () => (location.hash = "#records"));
   fill($("#record-shown"), result(await get(`records/${encodeURIComponent(id)}`), back));
   focusVerdict($("#record-shown"));
 }

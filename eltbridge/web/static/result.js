@@ -4,14 +4,7 @@ import { $, h, withAttributes } from "./dom.js";
 import { bits } from "./message.js";
 import { SIGNS, button, card, checks, hex, identity, notice, rows, sign, typed } from "./parts.js";
 import { plot } from "./plots.js";
-import { say } from "./words.js";
-
-const ROLES = {
-  programmer: "Programmer",
-  tester: "Tester",
-  position_feed: "Position feed",
-  homer_meter: "Homer meter",
-};
+import { _, entry, say } from "./words.js";
 
 export const pdfButton = (id, label, kind) => button(label, () => download(`records/${id}/pdf`), kind);
 
@@ -21,8 +14,9 @@ export function focusVerdict(root) {
 }
 
 function verdict(record) {
-  const word = h("h2", sign(SIGNS[record.verdict]), say(record.verdict));
-  const reason = h("div", say(record.meaning, "p"), say(record.headline, "p"));
+  const word = h("h2", sign(SIGNS[record.verdict]), entry(`verdict.${record.verdict}`));
+  const due = record.next_proof && say(_("The next proof is due by {date}.", { date: record.next_proof }), "p");
+  const reason = h("div", say(record.meaning, "p"), say(record.headline, "p"), due);
   return withAttributes(h(`div.verdict.${record.verdict}`, word, reason), { tabindex: -1, role: "status" });
 }
 
@@ -30,40 +24,44 @@ function particulars(record) {
   const { details } = record;
   const text = (value) => value && typed(value);
   return rows([
-    ["Record", h("code", record.id)],
-    ["Time", h("code", record.finished_at.replace("T", " "))],
-    ["Aircraft", text(details.aircraft)],
-    ["ELT", text([details.elt_model, details.elt_serial].filter(Boolean).join(", "))],
-    ["Technician", text(details.technician)],
-    ["Previous ID", record.previous_id && hex(record.previous_id)],
-    ["Beacon", record.action === "program" && say(record.beacon_state)],
-    ...record.devices.map((device) => [ROLES[device.role] ?? device.role, say(device.description)]),
-    ["Photographs", text(record.photos.map((photo) => photo.name).join(", "))],
-    ...record.notes.map((note) => ["Note", say(note)]),
+    [_("Record"), h("code", record.id)],
+    [_("Time"), h("code", record.finished_at.replace("T", " "))],
+    [_("Aircraft"), text(details.aircraft)],
+    [_("ELT"), text([details.elt_model, details.elt_serial].filter(Boolean).join(", "))],
+    [_("Technician"), text(details.technician)],
+    [_("Previous ID"), record.previous_id && hex(record.previous_id)],
+    [_("Beacon"), record.action === "program" && say(record.beacon_state)],
+    ...record.devices.map((device) => [entry(`role.${device.role}`) ?? device.role, say(device.description)]),
+    [_("Photographs"), text(record.photos.map((photo) => photo.name).join(", "))],
+    ...record.notes.map((note) => [_("Note"), say(note)]),
   ]);
 }
 
 export function result(record, actions, notices = []) {
   const cutShort = record.stop && record.action === "program";
+  const { received, message, other_protocol } = record;
+  const asked = record.checks.filter((check) => !record.unasked.includes(check.id));
+  const unasked = record.checks.filter((check) => !asked.includes(check)).map((check) => check.title).join(", ");
+  const warnings = asked.filter((each) => each.status === "warn" && each.id !== "frame_sync" && each.detail !== record.headline);
+  const heard = received && identity(received, other_protocol ? received.hex_id : record.expected_id);
   return [
     record.marks.map((mark) => notice(mark, "mark")),
     verdict(record),
-    record.live_burst && notice("A live distress burst was heard", "fail"),
+    record.live_burst && notice(_("A live distress burst was heard"), "fail"),
     cutShort && notice(record.beacon_state, "warn"),
     [...record.conditions, ...record.reminders].map((text) => notice(text, "warn")),
-    record.checks
-      .filter((check) => check.status === "warn" && check.id !== "frame_sync")
-      .map((check) => notice(check.detail, "warn")),
+    warnings.map((check) => notice(check.detail, "warn")),
     notices,
-    h("p.actions", pdfButton(record.id, "Get the printout (PDF)", "primary.large"), actions),
+    h("p.actions", pdfButton(record.id, _("Get the printout (PDF)"), "primary.large"), actions),
     h(
       "div.columns",
-      card("Assigned ID", identity(record.assigned)),
-      card("Received ID", record.received ? identity(record.received, record.expected_id) : say("none", "p.quiet")),
+      card(_("Assigned ID"), identity(record.assigned)),
+      card(_("Received ID"), heard ?? say(_("none"), "p.quiet")),
     ),
-    record.message && card("Burst as received", bits(record.message)),
-    record.plots.length > 0 && card("Radio", h("div.plots", record.plots.map(plot))),
-    card("Checks", checks(record.checks)),
-    card("Details", particulars(record)),
+    other_protocol && notice(_("The two IDs use different protocols, so their bits cannot be compared.")),
+    message && card(message.bare ? _("What the tester showed; not a received burst") : _("Burst as received"), bits(message)),
+    record.plots.length > 0 && card(_("Radio"), h("div.plots", record.plots.map(plot))),
+    card(_("Checks"), checks(asked), unasked && say(_("Not asked for, and so not checked: {checks}", { checks: unasked }), "p.quiet")),
+    card(_("Details"), particulars(record)),
   ];
 }

@@ -6,16 +6,16 @@ import { clearJob, focusCode } from "./job.js";
 import { button, fileLine, identity, notice } from "./parts.js";
 import { showAlarm, showQuestion, words } from "./prompts.js";
 import { focusVerdict, result } from "./result.js";
-import { relabel, say } from "./words.js";
+import { _, say } from "./words.js";
 
 const STEPS = [
-  ["connect", "Connect"],
-  ["rules", "Check the rules"],
-  ["read", "Read the old code", "writes"],
-  ["write", "Write the new code", "writes"],
-  ["readback", "Read it back", "writes"],
-  ["listen", "Hear the self-test"],
-  ["checks", "Check and sign"],
+  ["connect", _("Connect")],
+  ["rules", _("Check the rules")],
+  ["read", _("Read the old code"), "writes"],
+  ["write", _("Write the new code"), "writes"],
+  ["readback", _("Read it back"), "writes"],
+  ["listen", _("Hear the self-test")],
+  ["checks", _("Check and sign")],
 ];
 const NOTICES = ["unfinished", "trace_failed"];
 const POLL_MS = 300;
@@ -43,25 +43,28 @@ const act = (action, body) => update(post(`run/${run.id}/${action}`, body));
 function drawSteps() {
   const current = run.steps.findLast((step) => STEPS.some(([name]) => name === step));
   fill($("#run-code"), identity(run.plan.assigned));
-  fill(
-    $("#steps"),
-    STEPS.filter(([, , needs]) => !needs || run.plan[needs]).map(([name, label]) => {
-      const item = h("li", say(label));
-      if (name.startsWith("read") && run.steps.includes("cannot_read")) item.className = "impossible";
-      else if (name === current) item.setAttribute("aria-current", "step");
-      else if (run.steps.includes(name)) item.className = "done";
-      return item;
-    }),
-  );
+  const blind = run.steps.includes("cannot_read");
+  const shown = STEPS.filter(([name, , needs]) => (!needs || run.plan[needs]) && !(blind && name === "readback"));
+  const items = shown.map(([name, label]) => {
+    const item = h("li", say(label));
+    if (blind && name === "read") item.className = "impossible";
+    else if (name === current) item.setAttribute("aria-current", "step");
+    else if (run.steps.includes(name)) item.className = "done";
+    return item;
+  });
+  fill($("#steps"), items);
 }
 
 function drawTold() {
   const newestFirst = run.told.filter((prompt) => !["saved", "simulated"].includes(prompt.topic)).reverse();
   const kind = (prompt, n) => (NOTICES.includes(prompt.topic) ? "notice.warn" : n || run.question ? "quiet" : "now");
-  fill(
-    $("#told"),
-    newestFirst.map((prompt, n) => h(`div.card.${kind(prompt, n)}`, words(prompt))),
-  );
+  const cards = newestFirst.map((prompt, n) => h(`div.card.${kind(prompt, n)}`, words(prompt)));
+  fill($("#told"), cards);
+}
+
+export function closeResult() {
+  if (run?.ended) sessionStorage.closed = run.id;
+  show(run);
 }
 
 async function drawResult() {
@@ -80,15 +83,11 @@ async function drawResult() {
   const notices = told
     .filter((prompt) => NOTICES.includes(prompt.topic))
     .map((prompt) => h("div.card.notice.warn", words(prompt)));
-  const close = () => {
-    sessionStorage.closed = id;
-    show(run);
-  };
   const ours = sessionStorage.run === id;
   const actions = ours
-    ? [button("Next ELT", leave(true)), button("Back to this job's form", leave(false))]
-    : button("Close", close);
-  const foreign = !ours && notice("This result is of a job that was started in another window.", "warn");
+    ? [button(_("Next ELT"), leave(true)), button(_("Back to this job's form"), leave(false))]
+    : button(_("Close"), closeResult);
+  const foreign = !ours && notice(_("This result is of a job that was started in another window."), "warn");
   fill($("#result"), foreign, result(record, actions, [error && notice(error, "fail"), notices]));
   focusVerdict($("#result"));
 }
@@ -109,15 +108,9 @@ function show(state) {
   if (!running) return;
   onChange("steps", [run.id, run.steps], drawSteps);
   onChange("told", [run.id, run.told, !question], drawTold);
-  onChange("photos", [run.id, run.photos], () =>
-    fill(
-      $("#run-photos ul"),
-      run.photos.map((name) => fileLine(name)),
-    ),
-  );
-  onChange("cancel", [run.id, run.cancelled], () =>
-    relabel($("#cancel"), run.cancelled ? "Stopping…" : "Cancel the job"),
-  );
+  const photos = run.photos.map((name) => fileLine(name));
+  onChange("photos", [run.id, run.photos], () => fill($("#run-photos ul"), photos));
+  onChange("cancel", run.cancelled, () => fill($("#cancel"), run.cancelled ? _("Stopping…") : _("Cancel the job")));
   $("#simulated").hidden = !run.told.some((prompt) => prompt.topic === "simulated");
   $("#run-photos").hidden = !question;
   $("#elsewhere").hidden = sessionStorage.run === run.id;
@@ -134,7 +127,7 @@ async function takeFiles(files) {
   const question = run.question?.id;
   const exports = files.filter((file) => !isPicture(file));
   // An export ends the question, so it goes last; and a second one would go unjudged.
-  if (exports.length > 1) throw new Error("Drop one recording or export at a time.");
+  if (exports.length > 1) throw new Error(_("Drop one recording or export at a time."));
   for (const file of [...files.filter(isPicture), ...exports]) {
     await act(isPicture(file) ? "photo" : "export", { question, upload: await upload(file) });
   }

@@ -3,18 +3,16 @@ import { get, guarded, post, upload } from "./api.js";
 import { $, fill, h, valuesOf } from "./dom.js";
 import { onFiles } from "./drop.js";
 import { fileLine, rows } from "./parts.js";
-import { say } from "./words.js";
+import { _, say } from "./words.js";
 
 const form = $("#settings-form");
 
 function showStation(settings) {
-  fill(
-    $("#logo"),
-    settings.logo && fileLine(settings.logo, async () => showStation(await post("settings", { logo: "" }))),
-  );
+  const forget = async () => showStation(await post("settings", { logo: "" }));
+  fill($("#logo"), settings.logo && fileLine(settings.logo, forget));
   const about = [
-    ["Signing key", h("code", settings.fingerprint)],
-    ["Data folder", h("code", settings.data_folder)],
+    [_("Signing key"), h("code", settings.fingerprint)],
+    [_("Data folder"), h("code", settings.data_folder)],
   ];
   fill($("#station"), [...rows(about).children]);
 }
@@ -32,6 +30,6 @@ form.onchange = (event) => event.target.name && form.requestSubmit();
 form.onsubmit = guarded(async (event) => {
   event.preventDefault();
   showStation(await post("settings", valuesOf(form)));
-  fill($("#saved"), say("Saved."));
+  fill($("#saved"), say(_("Saved.")));
 });
 onFiles($("#logo-drop"), async ([file]) => showStation(await post("settings", { logo: await upload(file) })));
