@@ -9,8 +9,10 @@ from playwright.sync_api import expect
 
 import eltbridge
 from browser import bench_page, chromium
+from eltbridge.jobs.options import declared
 from eltbridge.papers.authenticity import examine
 from eltbridge.radio.modulate import Waveform, modulate
+from eltbridge.settings import load_settings
 from radio_stand_ins import as_cu8
 from reports import as_pdf
 from support import (
@@ -88,10 +90,31 @@ def test_a_fail_shows_its_differing_field(bench):
     expect(differing.locator("mark")).to_have_count((heard ^ int(BY_MARK, 16)).bit_count())
 
 
+def test_another_protocol_marks_no_bits(bench):
+    bench.enter("Paste the code that the authority assigned", BY_MARK)
+    bench.drop("log.txt", f"Message: {LONG_BURST}".encode())
+    bench.sees("address 738542", "#file-holds")
+    bench.press("Verify the ELT")
+    bench.sees("their bits cannot be compared")
+    expect(bench.page.locator("#result mark")).to_have_count(0)
+
+
+def test_a_named_field_is_a_link_to_it(bench):
+    bench.page.get_by_text("More options").click()
+    bench.enter("Seconds to listen", "soon")
+    bench.page.get_by_text("More options").click()
+    bench.enter("Paste the code that the authority assigned", BY_MARK)
+    bench.page.get_by_role("link", name="Seconds to listen").click()
+    expect(bench.page.locator("[name=timeout]")).to_be_focused()
+    for name, option in declared().items():
+        assert bench.page.locator(f"#job-form :is([name={name}], #{name})").count() or not option.on_page
+
+
 def test_a_dropped_recording_is_decoded_and_verified(bench):
     recording = as_cu8(0.3 * modulate(LONG_BURST, 48_000, Waveform(6000), 0.3, 0.3))
     bench.drop("burst.cu8", recording)
     bench.sees("rate=", "#file-holds")
+    expect(bench.page.locator("#file-holds")).not_to_contain_text("eltbridge-")
     bench.page.locator("#tester input").fill("rate=48000")
     bench.enter("Paste the code that the authority assigned", BY_ADDRESS)
     bench.sees("address 738542", "#file-holds")
@@ -125,7 +148,8 @@ def test_the_commonest_job_by_keyboard_with_a_photograph(bench):
         keys.press("Tab")
         keys.press("Enter")
     bench.sees("type or paste", "#question")
-    expect(bench.page.locator("#steps .impossible")).to_have_count(2)
+    expect(bench.page.locator("#steps .impossible")).to_have_text(["Read the old code"])
+    expect(bench.page.locator("#steps")).not_to_contain_text("Read it back")
     Image.new("RGB", (40, 30)).save(photo, "PNG")
     bench.drop("screen.png", photo.getvalue(), "image/png")
     bench.sees("screen.png", "#run-photos")
@@ -252,13 +276,21 @@ def test_due_dates_from_a_dropped_list(bench):
 
 def test_hebrew_on_a_tablet(browser):
     with bench_page(browser, viewport={"width": 768, "height": 1024}) as bench:
+        bench.enter("ELT serial number", "170-1")
+        bench.tab("Decoder")
+        bench.enter("Any beacon ID or message, in hex", BY_MARK)
         bench.press("עברית")
-        assert bench.page.locator("body [data-t] > bdi[lang=en]").all_text_contents() == [], "these have no Hebrew"
-        for words in ("תרגול בסימולטור", "קידוד ואימות המשדר", "כתיבה"):
+        bench.sees("ישראל", "#decoded")
+        bench.tab("עבודה")
+        for words in ("תרגול בסימולטור", "קידוד ואימות המשדר", "English"):
+            bench.press(words)
+        bench.sees("Write the new identity", "#question")
+        for words in ("עברית", "כתיבה"):
             bench.press(words)
         bench.verdict_is("עבר")
         bench.page.reload()
-        bench.sees("שידור תקין אחד")
+        bench.sees("170-1", "#result")
+        assert load_settings().language == "he"
         expect(bench.page.locator("html")).to_have_css("direction", "rtl")
         expect(bench.page.locator("#result .identity code").first).to_have_css("direction", "ltr")
         assert bench.page.evaluate("document.documentElement.scrollWidth <= innerWidth")

@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from eltbridge.files.home import home, made_private
 from eltbridge.web.uploads import MAX_UPLOAD_BYTES, Uploads
 from support import BY_MARK, WINDOWS, cli, json_lines, started
 
@@ -71,6 +72,14 @@ def test_bad_requests_get_a_reason(server):
         assert (response.status, bool(json.loads(response.body)["error"])) == (400, True), body[:30]
     assert server("POST", "/TOKEN/api/preview", " " * 1_000_001).status == 413
     assert server("PUT", "/TOKEN/api/uploads?name=a", **{"Content-Length": str(MAX_UPLOAD_BYTES + 1)}).status == 413
+
+
+def test_the_first_releases_language_counts_until_the_setting_is_made(server):
+    (made_private(home()) / "page.json").write_text('{"language": "he"}')
+    assert b'dir="rtl"' in server("GET", "/?token=TOKEN").body
+    assert server("POST", "/TOKEN/api/language", '{"language": "xx"}').status == 400
+    assert server("POST", "/TOKEN/api/language", '{"language": "en"}').status == 200
+    assert b'dir="rtl"' not in server("GET", "/?token=TOKEN").body
 
 
 def test_one_job_at_a_time_and_closing_leaves_its_record(server):

@@ -106,7 +106,7 @@ def record_view(record: Record) -> View:
         "meaning": Finding(f"meaning.{record.verdict.lower()}"),
         "live_burst": record.live_burst,
         "reminders": [Finding("history.replaced", serial=record.replaced_serial)] if record.replaced_serial else [],
-        "next_proof": record.next_proof and record.next_proof.isoformat(),
+        "next_proof": record.next_proof,
         "assigned": identity_view(expected),
         "received": received and identity_view(received),
         "other_protocol": received and not _same_protocol(expected, received),

@@ -61,7 +61,7 @@ export function result(record, actions, notices = []) {
     other_protocol && notice(_("The two IDs use different protocols, so their bits cannot be compared.")),
     message && card(message.bare ? _("What the tester showed; not a received burst") : _("Burst as received"), bits(message)),
     record.plots.length > 0 && card(_("Radio"), h("div.plots", record.plots.map(plot))),
-    card(_("Checks"), checks(asked), unasked && say(_("Not asked for, and so not checked: {checks}", { checks: unasked }), "p.quiet")),
+    card(_("Checks"), checks(asked), unasked && say(_("Not checked, as not asked for or not applicable: {checks}", { checks: unasked }), "p.quiet")),
     card(_("Details"), particulars(record)),
   ];
 }
