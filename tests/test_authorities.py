@@ -6,8 +6,11 @@ import pytest
 
 from eltbridge import InputError, encode
 from eltbridge.files.home import home
+from eltbridge.findings import Finding, Wording
+from eltbridge.findings.languages import knows, languages
 from eltbridge.message.encoder import burst_for_id
 from eltbridge.rules.catalogue import Catalogue
+from eltbridge.rules.evaluate import everywhere
 from support import ROOT, judge, status
 
 
@@ -77,7 +80,7 @@ def test_formulas(mark, address):
 def drop_in(name, *changes):
     (example,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/rules.md").read_text("utf-8"), re.S)
     (home() / "authorities").mkdir(parents=True, exist_ok=True)
-    (home() / "authorities" / name).write_text(example.replace(*changes) if changes else example)
+    (home() / "authorities" / name).write_text(example.replace(*changes) if changes else example, "utf-8")
 
 
 def test_the_manuals_example_can_be_dropped_in():
@@ -98,6 +101,7 @@ def test_the_manuals_example_can_be_dropped_in():
     ("old", "new", "key"),
     [
         ("require.kind", "require.knid", r"rule\[1\].require.knid"),
+        ("he.text", "he.txet", r"rule\[1\].he.txet"),
         ("460000", "46", "address_block"),
         ("OH-", "OH(", "marks"),
     ],
@@ -110,3 +114,21 @@ def test_a_faulty_file_is_refused_by_its_key(old, new, key):
 
 def test_a_personal_beacon_with_a_return_link_is_no_german_elt():
     assert status(judge("1B5B054003BFDFF"), "rule.coding") == "fail"
+
+
+@pytest.mark.parametrize("language", languages()[1:])
+def test_every_shipped_text_is_translated_and_every_rule_titled(language):
+    for authority in (everywhere(), *Catalogue().authorities.values()):
+        texts = [authority.name, authority.state, authority.test_transmissions]
+        for rule in authority.rules:
+            texts += [rule.text, rule.condition, rule.because, rule.section]
+            assert knows(f"check.{rule.id}")
+        assert [text for text in texts if re.search("[a-z]{3}", text) and language not in text.values["text"]] == []
+
+
+def test_a_stored_check_keeps_its_translation_and_a_text_without_one_stays():
+    drop_in("fi.toml")
+    checks = Catalogue().rulebook(None, 230).check(encode(country=230, operator="AAL", serial=1), {})
+    assert (checks[0].code, checks[0].detail.remedy, checks[0].values["fact"]) == ("rule.not_checked", "give", "kind")
+    assert "מותר רק למשדר נייד" in Wording("he")(Finding.from_dict(checks[0].detail.to_dict()))
+    assert Wording("he")(checks[0].condition) == "valid only for a portable ELT"

@@ -1,8 +1,11 @@
+import re
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from eltbridge import InputError, decode, encode
+from eltbridge.findings import Wording
 from eltbridge.message.bch import BCH1, BCH2
 from eltbridge.message.checksum import label_checksum
 from eltbridge.message.decoder import ID_BITS, payload
@@ -92,10 +95,10 @@ def test_encodes_exactly(identity, hex_id, checksum, message):
         ({"tail": ""}, "does not fit"),
         ({"tail": "4X NIV"}, "no spaces"),
         ({"tail": "4X-NIV", "elt_number": 4}, "0 to 3"),
-        ({"tail": "4X-NIV", "serial": 1}, "no place for --serial"),
+        ({"tail": "4X-NIV", "serial": 1}, "no place for the serial"),
         ({"tail": "4X-NIV", "country": 972}, "not a beacon country code"),
         ({"tail": "4X-NIV", "address": "738542"}, "different codings"),
-        ({"operator": "AAL"}, "needs --serial"),
+        ({"operator": "AAL"}, "needs the serial"),
         ({"operator": "A1L", "serial": 1}, "3 letters"),
         ({"operator": "AAL", "serial": 0}, "1 to 4095"),
         ({"protocol": "std_elt_operator", "operator": "AAL", "serial": 512}, "1 to 511"),
@@ -216,11 +219,11 @@ def test_what_is_not_hex_is_refused(text):
 @pytest.mark.parametrize(
     ("heard", "words"),
     [
-        ({"tail": "4X-NIM"}, "registration: 4X-NIM, expected 4X-NIV (bit 78)"),
+        ({"tail": "4X-NIM"}, "the registration field holds 4X-NIM, not 4X-NIV (bit 78)"),
         ({"tail": "4XNIV"}, "only the hyphen differs"),
         ({"tail": "4X-NIV", "country": 366}, "still coded for the USA (366)"),
-        ({"tail": "4X-NIV", "elt_number": 1}, "ELT number: 1, expected 0"),
-        ({"tail": "4X-NIV", "homer": "none"}, "homer: none, expected 121.5 MHz"),
+        ({"tail": "4X-NIV", "elt_number": 1}, "ELT number field holds 1, not 0"),
+        ({"tail": "4X-NIV", "homer": "none"}, "homer field holds none, not 121.5 MHz"),
         ({"protocol": "test_user", "country": 227}, "this is a maintenance dongle's test code"),
         ({"address": "A00001", "country": 366}, "Artex software V133"),
     ],
@@ -237,3 +240,21 @@ def test_known_causes_are_kept_for_strangers():
 def test_every_difference_is_explained(number, bit):
     ours, theirs = (decode(f"{value:015X}").hex_id for value in (number, number ^ 1 << bit))
     assert bool(explain_mismatch(ours, theirs)) == (ours != theirs)
+
+
+def test_another_protocol_is_named_and_no_bits_are_listed():
+    said = explain_mismatch(BY_MARK, encode(protocol="std_elt_serial", country=366, tac=1, serial=2).hex_id)
+    country, protocol = said.values["reasons"]
+    assert (country.code, country.values["heard"], country.values["assigned"]) == ("id.country_differs", 366, 428)
+    assert protocol.code == "id.protocol_differs"
+    assert "bit" not in said
+
+
+@given(st.sampled_from([(144, 36), (250, 63)]), st.randoms())
+def test_every_word_of_a_message_has_hebrew(form, random):
+    message, hebrew = decode(f"{random.getrandbits(form[0]):0{form[1]}X}"), Wording("he")
+    rows = [*message.sync_rows(), *message.rows()]
+    said = [message.summary, explain_mismatch(BY_MARK, message.hex_id), *message.irregularities()]
+    terms = [message.values["protocol_name"], message.values["beacon"], *(row.label for row in rows)]
+    words = [*map(hebrew, [*said, *(row.meaning for row in rows)]), *map(hebrew.term, terms)]
+    assert not re.findall("[a-z]{3,}", re.sub("Artex|Kannad", "", " ".join(words)))

@@ -1,6 +1,9 @@
+import re
+
 import pytest
 
 from eltbridge import InputError, encode
+from eltbridge.findings import Wording
 from eltbridge.message import baudot
 from eltbridge.message.encoder import burst_for_id
 from support import BY_ADDRESS, BY_MARK, BY_OPERATOR, PAMPHLET, judge, run, status
@@ -32,6 +35,10 @@ def test_a_broken_rule_fails_and_leaves_the_beacon_untouched(identity, stated, r
     record = run(encode(**identity).hex_id, "sim", "sim", **stated)
     assert (record.verdict, status(record, f"rule.{rule}"), record.bursts) == ("FAIL", "fail", ())
     assert "untouched" in record.beacon_state
+    failed = next(check.detail for check in record.checks if check.id == f"rule.{rule}")
+    assert failed.code == "rule.broken"
+    assert failed.remedy
+    assert not re.search("[a-z]{3}", Wording("he")(failed))
 
 
 def test_a_left_justified_mark_fails():

@@ -77,11 +77,11 @@ def test_encoding():
 @pytest.mark.parametrize(
     ("identity", "words"),
     [
-        ({"protocol": "sgb", "tail": "4X-NIV"}, "needs --tac and needs --serial"),
+        ({"protocol": "sgb", "tail": "4X-NIV"}, "TAC., needs the serial"),
         ({**UNIT, "serial": 16384}, "0 to 16383"),
-        ({**UNIT, "tail": "4X-NIV", "address": "738542"}, "no place for --tail"),
-        ({**UNIT, "operator": "AAL"}, "needs --operator-serial"),
-        ({"tail": "4X-NIV", "operator_serial": 1}, "no place for --operator-serial"),
+        ({**UNIT, "tail": "4X-NIV", "address": "738542"}, "no place for the mark"),
+        ({**UNIT, "operator": "AAL"}, "needs the operator's serial"),
+        ({"tail": "4X-NIV", "operator_serial": 1}, "no place for the operator's serial"),
     ],
 )
 def test_what_does_not_fit_is_refused(identity, words):

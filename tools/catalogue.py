@@ -20,11 +20,14 @@ from eltbridge.findings.wording import PLACEHOLDER
 from eltbridge.message import protocols, second_layouts
 from eltbridge.message.fields import Choice, Field, Fixed
 from eltbridge.message.layout import Layout
+from eltbridge.rules.facts import FACT_NAMES
 
 ROOT = Path(__file__).resolve().parent.parent
 TEMPLATE = FOLDER / "eltbridge.pot"
 # The source names these entries by what follows the dot.
 FAMILIES = ("remedy.", "fact.", "check.", "status.", "verdict.", "role.")
+# Values of facts that no layout declares.
+OTHER_TERMS = ("Second generation", "unstated", "second", "fixed", "portable")
 FACE_SYNTAX = re.compile(r"`|\b[a-z_]+=")
 
 
@@ -98,7 +101,7 @@ def phrases() -> set:
                 method, path, {"_": None, "ngettext": (1, 2)}, options={"template_string": True}
             )
             found.update(message for _, message, *_ in extracted)
-    terms = (term for module in (protocols, second_layouts) for term in terms_in(vars(module)))
+    terms = [*terms_in([vars(protocols), vars(second_layouts)]), *FACT_NAMES.values(), *OTHER_TERMS]
     return found | {term for term in terms if isinstance(term, str) and re.search("[a-z]{2}", term)}
 
 
@@ -136,6 +139,9 @@ def _faults_of_use(coded: dict[str, Message]) -> Iterator[str]:
         needs.setdefault(key.partition("@")[0], set()).update(names, ["n"] if message.pluralizable else [])
     named = {text for _, node in nodes() if isinstance(node, ast.Constant) for text in literals(node)}
     named |= {node.target.id for _, node in nodes() if isinstance(node, ast.AnnAssign) and hasattr(node.target, "id")}
+    named |= {text.removeprefix("rule.") for text in named}
+    for path in (ROOT / "eltbridge/rules").rglob("*.toml"):
+        named.update(re.findall(r'^id = "(\w+)"', path.read_text(encoding="utf-8"), re.MULTILINE))
     facts = {name for names in needs.values() for name in names if name.startswith("fact.")}
     yield from (f"{fact} is not in the catalogue" for fact in facts - needs.keys())
     for code in needs.keys() - named - facts:

@@ -2,9 +2,10 @@
 
 import re
 
+from ..findings import Finding
 from .countries import country_name
 from .errors import InputError
-from .hextext import hex_digits, quoted
+from .hextext import hex_digits
 
 _OCTAL = re.compile(r"[0-7]{8}")
 
@@ -14,24 +15,20 @@ def parse_address(text: str) -> str:
     digits = hex_digits(text)
     if len(digits) == 6:
         return digits
+    remedy, meant = "all_six" if len(digits) < 6 else "wider_than_24", ""
     if _OCTAL.fullmatch(digits):
-        hint = f"Eight digits look like octal: --address-octal {digits} gives {int(digits, 8):06X}."
+        remedy, meant = "looks_octal", f"{int(digits, 8):06X}"
     elif re.fullmatch(r"[01]{24}", digits):
-        hint = f"It looks like binary, which would be {int(digits, 2):06X}."
-    elif len(digits) > 6:
-        hint = "It is wider than 24 bits. Was an octal address converted as if it were decimal?"
-    elif digits.isdecimal() and (name := country_name(int(digits))):
-        hint = f"{digits} is a country code ({name}), not an address."
-    else:
-        hint = "Give all six, with any leading zeros."
-    raise InputError(f"Address {quoted(text)} has {len(digits)} digits, not 6 hex digits. {hint}")
+        remedy, meant = "looks_binary", f"{int(digits, 2):06X}"
+    elif len(digits) < 6 and digits.isdecimal() and country_name(int(digits)):
+        remedy, meant = "looks_country", str(int(digits))
+    raise InputError(Finding("address.wrong_length", remedy, text=text, count=len(digits), meant=meant))
 
 
 def parse_octal_address(text: str) -> str:
     digits = hex_digits(re.sub(r"^\s*0o", "", text))
     if not _OCTAL.fullmatch(digits):
-        hint = " Six digits look like hex: use --address." if len(digits) == 6 else ""
-        raise InputError(f"Octal address {quoted(text)} must be 8 digits from 0 to 7.{hint}")
+        raise InputError(Finding("address.not_octal", "looks_hex" if len(digits) == 6 else "check_original", text=text))
     return f"{int(digits, 8):06X}"
 
 
@@ -40,7 +37,9 @@ def given_address(address: str | None, address_octal: str | None) -> str | None:
     from_hex = None if address is None else parse_address(address)
     from_octal = None if address_octal is None else parse_octal_address(address_octal)
     if from_hex and from_octal and from_hex != from_octal:
-        raise InputError(f"Octal {address_octal} is address {from_octal}, not {from_hex}. Check both.")
+        raise InputError(
+            Finding("address.bases_differ", "check_both", octal=address_octal, meant=from_octal, hex=from_hex)
+        )
     return from_hex or from_octal
 
 
@@ -61,14 +60,14 @@ def address_slip(wanted: int, got: int) -> str:
     """The usual mistake that turns one address into the other, if any does."""
     digits, ones = f"{wanted:08o}", 0xFFFFFF
     slips = (
-        (mirrored(wanted), "the order of the bits is reversed"),
-        (wanted ^ ones, "the sense is inverted: ones and zeros are swapped"),
-        (mirrored(wanted) ^ ones, "the order of the bits is reversed and the sense inverted"),
-        (int(digits) & ones, f"octal {digits} was read as decimal"),
-        (int(f"{int(digits):06X}"[:6], 16), f"octal {digits} was read as decimal"),
-        (int(digits, 16) & ones, f"octal {digits} was read as hex"),
-        (int(digits[:6], 16), f"octal {digits} was read as hex"),
-        (wanted >> 1, "every bit is one place too low"),
-        (wanted << 1 & ones, "every bit is one place too high"),
+        (mirrored(wanted), "slip.reversed"),
+        (wanted ^ ones, "slip.inverted"),
+        (mirrored(wanted) ^ ones, "slip.reversed_and_inverted"),
+        (int(digits) & ones, "slip.octal_as_decimal"),
+        (int(f"{int(digits):06X}"[:6], 16), "slip.octal_as_decimal"),
+        (int(digits, 16) & ones, "slip.octal_as_hex"),
+        (int(digits[:6], 16), "slip.octal_as_hex"),
+        (wanted >> 1, "slip.shifted_down"),
+        (wanted << 1 & ones, "slip.shifted_up"),
     )
-    return next((slip for address, slip in slips if address == got != wanted), "")
+    return next((Finding(slip, octal=digits) for address, slip in slips if address == got != wanted), "")

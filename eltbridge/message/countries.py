@@ -3,7 +3,7 @@
 from functools import cache
 from pathlib import Path
 
-_TAKES_ARTICLE = ("USA", "United ", "Netherlands", "Bahamas", "Philippines", "Czech Republic")
+from ..findings import Finding
 
 
 @cache
@@ -19,7 +19,7 @@ def country_name(code: int) -> str | None:
     return entry[1] if entry else None
 
 
+@cache
 def describe_country(code: int) -> str:
     """The country as it reads inside a sentence: "the USA (366)"."""
-    name = country_name(code) or "an unassigned country code"
-    return f"{'the ' if name.startswith(_TAKES_ARTICLE) else ''}{name} ({code})"
+    return Finding("id.country", country=code)

@@ -3,6 +3,7 @@
 from functools import cache
 from typing import Any
 
+from ..findings import Finding
 from .bch import BCH1, BCH2, FRAME_BITS, BchCode
 from .checksum import label_checksum
 from .countries import country_name
@@ -32,7 +33,7 @@ _TRACKING_IDENTITY = Field(None, "identity", 43, 66)
 def decode(text: str) -> Message:
     """Decode an ID of 15 or 23 hex digits, or a message of 22, 28, 30, 32, 36, 51 or 63."""
     if not isinstance(text, str):
-        raise InputError(f"A beacon code is hex text, not {type(text).__name__}.")
+        raise InputError(Finding("hex.not_text", type=type(text).__name__))
     digits = hex_digits(text)
     if len(digits) in SECOND_FORMS or (len(digits) == 15 and int(digits[:4], 16) & _SECOND_MASK == _SECOND_MARK):
         from .second import decode_second  # Its layouts are built only when one is met.
@@ -79,7 +80,7 @@ def _read(digits: str, frame: int, first: int, last: int) -> Message:
         values["country_name"] = country_name(values["country"])
     if last == 85:
         if plain != frame:
-            values["note"] = f"Position bits were reset to their default: the ID is {hex_id}."
+            values["note"] = Finding("id.position_reset", hex_id=hex_id)
         return Message(digits, plain, values, protocol.fields, ())
 
     if first < 25:

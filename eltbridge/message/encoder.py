@@ -4,6 +4,7 @@ import bisect
 from collections.abc import Mapping
 from typing import Any
 
+from ..findings import Finding
 from . import second
 from .address import given_address
 from .bch import BCH1, BCH2, FRAME_BITS
@@ -11,7 +12,7 @@ from .countries import country_name
 from .decoder import ID_BITS, NORMAL_SYNC, SELF_TEST_SYNC, decode, protocol_of
 from .errors import InputError
 from .fields import Field, encode_fields
-from .hextext import hex_digits, quoted
+from .hextext import hex_digits
 from .layout import Layout, Protocol
 from .message import Message
 from .position import Position, parse_position
@@ -33,11 +34,7 @@ DEFAULT_COUNTRY = 428
 ENCODABLE = (*dict.fromkeys(p.name for p in PROTOCOLS if p.beacon in (ELT, TEST)), second.PROTOCOL)
 HOMERS = {"121.5": HOMER_121, "none": "none", "sart": "9 GHz SART", "other": "other"}
 
-_OPTIONS = {
-    "aircraft_address": "--address",
-    "registration": "--tail",
-    "national_use_serial": "--national-use-serial",
-}
+_KEYWORDS = {"aircraft_address": "address", "registration": "tail", "altitude": "altitude_m"}
 _USUAL_PROTOCOLS = {
     "aircraft_address": "std_elt_address",
     "registration": "aviation_user",
@@ -85,7 +82,7 @@ def encode(
         values |= {} if altitude_m is None else {"altitude_m": altitude_m}
         return decode(_second_generation(values, where, cancellation, distress_tracking))
     if distress_tracking:
-        raise InputError("--distress-tracking is for --protocol sgb. A first-generation ELT(DT) is --protocol elt_dt.")
+        raise InputError(Finding("encode.tracking_is_second"))
     if altitude_m is not None:
         values["altitude"] = ALTITUDE_BANDS[bisect.bisect_left(ALTITUDE_CEILINGS_M, altitude_m)]
     long = long or position is not None
@@ -98,7 +95,7 @@ def encode(
 
 def _require_country(country: int) -> None:
     if country_name(country) is None:
-        raise InputError(f"{country} is not a beacon country code. Israel's is 428, the USA's 366.")
+        raise InputError(Finding("encode.no_such_country", "usual_countries", country=country))
 
 
 def _second_generation(values: dict[str, Any], position: Position | None, cancellation: bool, tracking: bool) -> str:
@@ -106,7 +103,9 @@ def _second_generation(values: dict[str, Any], position: Position | None, cancel
         values["homing"] = values.pop("homer") != "none"
     state = {key: values.pop(key) for key in values.keys() & {"homing", "activation", "altitude_m"}}
     if faults := _misfits(second.identity_layout(values).keys, values):
-        raise InputError(f"The {second.PROTOCOL} protocol {' and '.join(faults)}.")
+        raise _refusal(second.PROTOCOL, faults)
+    if "national_use" in values:
+        raise _refusal(second.PROTOCOL, [("encode.no_place", "national_use")])
     hex_id = second.id_for(values)
     _require_country(values["country"])
     return second.message_for_id(
@@ -114,11 +113,14 @@ def _second_generation(values: dict[str, Any], position: Position | None, cancel
     )
 
 
-def _misfits(places: Mapping[str, Field], values: Mapping[str, Any]) -> list[str]:
-    faults = [
-        f"needs {option_name(key)}" for key, field in places.items() if key not in values and field.default is None
-    ]
-    return faults + [f"has no place for {option_name(key)}" for key in values if key not in places]
+def _misfits(places: Mapping[str, Field], values: Mapping[str, Any]) -> list[tuple[str, str]]:
+    faults = [("encode.needs", key) for key, field in places.items() if key not in values and field.default is None]
+    return faults + [("encode.no_place", key) for key in values if key not in places]
+
+
+def _refusal(protocol: str, misfits: list[tuple[str, str]]) -> InputError:
+    faults = [Finding(code, fact=keyword(key)) for code, key in misfits]
+    return InputError(Finding("encode.misfit", protocol=protocol, faults=faults))
 
 
 def identity_values(**given: Any) -> dict[str, Any]:
@@ -144,8 +146,9 @@ def burst_for_id(
     return _burst(frame, protocol, end, values, position, live)
 
 
-def option_name(key: str) -> str:
-    return _OPTIONS.get(key, "--" + key.replace("_", "-"))
+def keyword(key: str) -> str:
+    """The argument of `encode` that sets a key of `decode`, which is also its name as a fact."""
+    return _KEYWORDS.get(key, key)
 
 
 def _usual_protocol(values: Mapping[str, Any]) -> str:
@@ -153,18 +156,17 @@ def _usual_protocol(values: Mapping[str, Any]) -> str:
     if len(named) == 1:
         return _USUAL_PROTOCOLS[named[0]]
     if named:
-        options = " and ".join(option_name(key) for key in named)
-        raise InputError(f"{options} are different codings. Give one, or choose with --protocol.")
-    raise InputError("Give an identity: --address, --tail, or --operator with --serial; or name a --protocol.")
+        raise InputError(Finding("encode.several_codings", "one_coding", facts=[*map(keyword, named)]))
+    raise InputError(Finding("encode.no_identity", "give_identity"))
 
 
 def _choose(name: str, values: Mapping[str, Any], long: bool, cancellation: bool) -> tuple[Protocol, Layout]:
     """The form of the named protocol that has a place for every value, and a value for every place."""
     if name not in ENCODABLE:
-        raise InputError(f"{quoted(name)} is not an ELT protocol. Choose from: {', '.join(ENCODABLE)}.")
+        raise InputError(Finding("encode.no_such_protocol", "choose_from", protocol=name, choices=ENCODABLE))
     if cancellation and name != "elt_dt":
-        raise InputError("Only an ELT(DT) sends a cancellation message: use --protocol elt_dt.")
-    misfits: list[list[str]] = []
+        raise InputError(Finding("encode.cannot_cancel", "use_elt_dt"))
+    misfits = []
     for protocol in PROTOCOLS:
         if protocol.name != name or protocol.beacon != (TEST if "test" in name else ELT):
             continue
@@ -178,8 +180,7 @@ def _choose(name: str, values: Mapping[str, Any], long: bool, cancellation: bool
         if not (faults := _misfits(protocol.keys | end.keys, values)):
             return protocol, end
         misfits.append(faults)
-    fewest = min(misfits, key=len)
-    raise InputError(f"The {name} protocol {' and '.join(fewest)}.")
+    raise _refusal(name, min(misfits, key=len))
 
 
 def _burst(

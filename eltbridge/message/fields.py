@@ -5,11 +5,11 @@ import re
 from collections.abc import Mapping
 from typing import Any, Self
 
+from ..findings import Finding
 from . import baudot
 from .bch import FRAME_BITS
-from .countries import country_name
 from .errors import InputError
-from .hextext import quoted, visible
+from .hextext import visible
 
 
 class Field:
@@ -34,7 +34,7 @@ class Field:
 
     def put(self, frame: int, raw: int) -> int:
         if not 0 <= raw <= self.mask:
-            raise InputError(f"The {self.label} does not fit its {self.width} bits.")
+            raise InputError(Finding("field.overflows", label=self.label, width=self.width))
         return frame & ~(self.mask << self.shift) | raw << self.shift
 
     def decode(self, raw: int) -> Any:
@@ -59,7 +59,8 @@ class Fixed(Field):
         self.value, self.meaning, self.selects = int(bits, 2), meaning, selects
 
     def show(self, raw: int) -> str:
-        return self.meaning if raw == self.value else f"should be {self.value:0{self.width}b}"
+        bits = f"{self.value:0{self.width}b}"
+        return term(self.meaning) if raw == self.value else Finding("field.should_be", bits=bits)
 
     def is_regular(self, raw: int) -> bool:
         return raw == self.value
@@ -89,10 +90,9 @@ class Number(Field):
 
     def encode(self, value: Any) -> int:
         if type(value) is not int or not self.low <= value <= self.high:
-            raise InputError(
-                f"The {self.label} {value!r} does not fit: this protocol's {self.width}-bit field holds "
-                f"{self.low} to {self.high}."
-            )
+            limits = {"width": self.width, "low": self.low, "high": self.high}
+            given = value if type(value) is int else repr(value)
+            raise InputError(Finding("field.out_of_range", label=self.label, value=given, **limits))
         return value - self.base
 
     def is_regular(self, raw: int) -> bool:
@@ -101,7 +101,7 @@ class Number(Field):
 
 class Country(Number):
     def show(self, raw: int) -> str:
-        return f"{raw} ({country_name(raw) or 'not assigned'})"
+        return Finding("field.country", country=raw)
 
 
 class Hex(Field):
@@ -122,7 +122,7 @@ class Address(Hex):
         super().__init__("aircraft_address", "aircraft address", first, first + 23)
 
     def show(self, raw: int) -> str:
-        return f"{raw:06X} (octal {raw:08o})"
+        return Finding("field.address", hex=f"{raw:06X}", octal=f"{raw:08o}")
 
 
 class Choice(Field):
@@ -138,13 +138,14 @@ class Choice(Field):
 
     def encode(self, value: Any) -> int:
         if value is None or value not in self.values:
-            allowed = ", ".join(str(each) for each in self.values if each is not None)
-            raise InputError(f"The {self.label} cannot be {value!r} in this protocol. Choose from: {allowed}.")
+            allowed = [str(each) for each in self.values if each is not None]
+            raise InputError(
+                Finding("field.no_choice", "choose_from", label=self.label, value=str(value), choices=allowed)
+            )
         return self.values.index(value)
 
     def show(self, raw: int) -> str:
-        value = self.decode(raw)
-        return ("yes" if value else "no") if isinstance(value, bool) else str(value)
+        return term(self.decode(raw))
 
     def is_regular(self, raw: int) -> bool:
         return self.values[raw] is not None
@@ -158,7 +159,7 @@ class Text(Field):
     """Baudot characters, padded with spaces on the left."""
 
     pattern = re.compile(r" *[A-Z0-9/-]+")
-    allowed = "letters, digits, hyphens or slashes, with no spaces"
+    misfit = "field.text_misfit"
 
     def __init__(self, key: str, label: str, first: int, characters: int, bits: int = 6) -> None:
         super().__init__(key, label, first, first + characters * bits - 1)
@@ -174,9 +175,7 @@ class Text(Field):
         text = plain_text(str(value))
         padded = self._pad(text)
         if len(text) > self.characters or not self.pattern.fullmatch(padded):
-            raise InputError(
-                f"The {self.label} {quoted(str(value))} does not fit: the field holds {self.characters} {self.allowed}."
-            )
+            raise InputError(Finding(self.misfit, label=self.label, value=str(value), characters=self.characters))
         return baudot.from_text(padded, self.bits)
 
     def show(self, raw: int) -> str:
@@ -193,7 +192,7 @@ class Designator(Text):
     """An operator's three letters from ICAO Doc 8585."""
 
     pattern = re.compile(r"[A-Z]{3}")
-    allowed = "letters, no more and no fewer"
+    misfit = "field.letters_misfit"
 
     def __init__(self, first: int, bits: int) -> None:
         super().__init__("operator", "operator", first, 3, bits)
@@ -210,6 +209,11 @@ class CallSign(Text):
     def padded(self, raw: int) -> str:
         digits = "".join("0123456789 ?????"[raw >> shift & 15] for shift in (8, 4, 0))
         return baudot.to_text(raw >> 12, 4) + digits
+
+
+def term(value: str | bool) -> str:
+    """A value of the standard, as a finding."""
+    return "" if value == "" else Finding("field.term", term=value)
 
 
 def plain_text(text: str) -> str:

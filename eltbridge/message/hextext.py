@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 
+from ..findings import Finding
 from .errors import InputError
 
 MAX_TYPED_LENGTH = 1000
@@ -12,14 +13,7 @@ _PLAIN = re.compile(r"[0-9A-F]+")
 _PREFIX = re.compile(r"(?<![0-9A-Z])0X")
 _SEPARATORS = re.compile(r"[\s:\-\u2010-\u2015\u2212\u05be]")
 _DASHES = re.compile(r"[\u2010-\u2015\u2212\u05be]")
-_LOOK_ALIKES = {
-    "O": "the letter O, which may stand for 0 or C",
-    "I": "the letter I, which may stand for 1",
-    "L": "the letter L, which may stand for 1",
-    "S": "the letter S, which may stand for 5",
-    "Z": "the letter Z, which may stand for 2",
-    "G": "the letter G, which may stand for 6 or C",
-}
+_LOOK_ALIKES = {"O": "0/C", "I": "1", "L": "1", "S": "5", "Z": "2", "G": "6/C"}
 
 
 def visible(text: str) -> str:
@@ -40,31 +34,28 @@ def hex_digits(text: str) -> str:
     if _PLAIN.fullmatch(text):
         return text
     if len(text) > MAX_TYPED_LENGTH:
-        raise InputError(f"{len(text)} characters is far too long for a beacon code. Give one code alone.")
+        raise InputError(Finding("hex.far_too_long", "one_code", count=len(text)))
     # Only ASCII is folded: Unicode upper-casing would turn the ligature U+FB00 into "FF".
     folded = visible(text).encode("utf-8", "replace").upper().decode()
     digits = _SEPARATORS.sub("", _PREFIX.sub("", folded))
     for place, character in enumerate(digits, 1):
         if character not in "0123456789ABCDEF":
-            what = _LOOK_ALIKES.get(character, f"{character!r}, which is not a hex digit (0-9, A-F)")
-            raise InputError(f"{quoted(text)}: position {place} is {what}. Check it against the original.")
+            meant = _LOOK_ALIKES.get(character, "")
+            if "/" in meant:
+                meant = Finding("hex.either", one=meant[0], other=meant[-1])
+            code = "hex.look_alike" if meant else "hex.not_a_digit"
+            raise InputError(Finding(code, "check_original", text=text, place=place, character=character, meant=meant))
     return digits
 
 
 def wrong_length(digits: str, lengths: Collection[int]) -> InputError:
     count = len(digits)
     nearest = min(lengths, key=lambda length: abs(length - count))
-    hint = ""
-    if abs(nearest - count) <= 2:
-        slip = "too many" if count > nearest else "missing"
-        hint = f" That is {abs(nearest - count)} {slip} for the {nearest}-digit form."
-    elif count == 6:
-        hint = " Six digits look like an aircraft address: give that with --address."
-    forms = ", ".join(str(length) for length in sorted(lengths))
-    return InputError(
-        f"{quoted(digits)} has {count} digits; a beacon ID or message has one of {forms}.{hint} "
-        "Check it against the original."
-    )
+    off, remedy = abs(nearest - count), "looks_address" if count == 6 else "check_original"
+    if off <= 2:
+        remedy = "digits_over" if count > nearest else "digits_missing"
+    counts = {"count": count, "forms": sorted(lengths), "nearest": nearest, "off": off}
+    return InputError(Finding("hex.wrong_length", remedy, text=digits, **counts))
 
 
 def grouped(digits: str) -> str:

@@ -2,38 +2,26 @@
 
 from typing import Any, NamedTuple
 
+from ..findings import Finding, phrase
 from .bch import BchCode
-from .countries import describe_country
 from .fields import Field, Fixed
 from .position import Position
 
-_IDENTITY_WORDS = {
-    "registration": "",
-    "aircraft_address": "address ",
-    "operator": "operator ",
-    "vessel": "vessel ",
-    "operator_serial": "no. ",
-    "mmsi": "MMSI ",
-    "call_sign": "call sign ",
-    "mmsi_ending": "MMSI ending ",
-    "tac": "TAC ",
-    "serial": "serial ",
-    "data": "data ",
-}
-_BEACON_WORDS = {
-    "EPIRB": "a maritime beacon (EPIRB)",
-    "PLB": "a personal beacon (PLB)",
-    "ELT": "an aircraft beacon (ELT)",
-    "ship security": "a ship security beacon",
-    "calibration": "a calibration beacon of the satellite system",
-    "test": "a test-coded beacon",
-    "unstated": "a second-generation beacon",
-    "unknown": "a beacon of unstated type",
-}
+_IDENTITY = (
+    "identity.registration", "identity.aircraft_address", "identity.operator", "identity.vessel",
+    "identity.operator_serial", "identity.mmsi", "identity.call_sign", "identity.mmsi_ending", "identity.tac",
+    "identity.serial", "identity.data",
+)  # fmt: skip
+_BEACONS = {
+    "EPIRB": "beacon.epirb", "PLB": "beacon.plb", "ELT": "beacon.elt", "ship security": "beacon.ship_security",
+    "calibration": "beacon.calibration", "test": "beacon.test", "unstated": "beacon.second",
+    "unknown": "beacon.unknown",
+}  # fmt: skip
+_SYNCS = {"self_test": "field.self_test", "normal": "field.live", "invalid": "field.invalid"}
 
 
 class Row(NamedTuple):
-    """One line of the bit table."""
+    """One line of the bit table. `label` is a term, and `meaning` a finding where it has words."""
 
     first: int
     last: int
@@ -130,12 +118,13 @@ class Message:
     @property
     def identity(self) -> str:
         """Who the beacon says it is: "4X-NIV", or "operator AAL, serial 3456"."""
-        return ", ".join(f"{word}{self.values[key]}" for key, word in _IDENTITY_WORDS.items() if key in self.values)
+        held = ((code, self.values.get(code.partition(".")[2])) for code in _IDENTITY)
+        return Finding("id.identity", parts=[Finding(code, value=value) for code, value in held if value is not None])
 
     @property
     def summary(self) -> str:
-        beacon = _BEACON_WORDS[self.values["beacon"]]
-        return f"{beacon} of {describe_country(self.country)}, {self.identity}"
+        beacon = Finding(_BEACONS[self.values["beacon"]])
+        return Finding("id.summary", beacon=beacon, country=self.country, identity=self.identity)
 
     def rows(self) -> list[Row]:
         """The bit table, in the order of transmission."""
@@ -144,7 +133,7 @@ class Message:
             for f in self.fields
         ]
         for code, result in zip(self.codes, self.bch_results(), strict=True):
-            meaning = "right" if result.received == result.computed else "WRONG"
+            meaning = Finding("field.right" if result.received == result.computed else "field.wrong")
             rows.append(Row(code.last - code.check_bits + 1, code.last, code.name, result.received, meaning))
         return sorted(rows)
 
@@ -152,11 +141,8 @@ class Message:
         """Bits 1 to 24, where the hex holds them all."""
         if not self.frame_sync or len(self.hex) not in (28, 36):
             return []
-        bits, mode = f"{int(self.hex[:6], 16):024b}", {"self_test": "self-test", "normal": "LIVE"}
-        return [
-            Row(1, 15, "bit sync", bits[:15], ""),
-            Row(16, 24, "frame sync", bits[15:], mode.get(self.frame_sync, "invalid")),
-        ]
+        bits, mode = f"{int(self.hex[:6], 16):024b}", Finding(_SYNCS[self.frame_sync])
+        return [Row(1, 15, phrase("bit sync"), bits[:15], ""), Row(16, 24, phrase("frame sync"), bits[15:], mode)]
 
     def bch_results(self) -> list[BchResult]:
         return [
@@ -171,7 +157,10 @@ class Message:
     def irregularities(self) -> list[str]:
         """Fields whose bits the standard does not allow."""
         return [
-            f"{f.label} in bits {f.first}-{f.last} {'' if isinstance(f, Fixed) else 'cannot be '}{f.show(raw)}"
+            Finding(
+                "field.not_as_fixed" if isinstance(f, Fixed) else "field.irregular",
+                label=f.label, bits=f"{f.first}-{f.last}", shown=f.show(raw),
+            )
             for f in self.fields
             if not f.is_regular(raw := f.raw(self.frame))
-        ] + list(self.values.get("faults", ()))
+        ] + list(self.values.get("faults", ()))  # fmt: skip

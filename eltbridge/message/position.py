@@ -5,9 +5,10 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
+from ..findings import Finding
 from .errors import InputError
 from .fields import Field
-from .hextext import quoted, visible
+from .hextext import visible
 
 EARTH_RADIUS_M = 6_371_000
 FINE_STEP_ARCSEC = 4
@@ -34,14 +35,11 @@ def parse_position(given: str | tuple[float, float]) -> Position:
         number = r"\s*([+-]?\d{1,3}(?:\.\d+)?)\s*"
         match = re.fullmatch(f"{number}[,;]{number}", visible(given))
         if not match:
-            raise InputError(
-                f"Position {quoted(given)} is not LAT,LON in decimal degrees. Write it as 32.0114,34.8867, "
-                "with a minus for south and west."
-            )
+            raise InputError(Finding("position.unreadable", "write_position", text=given))
         given = float(match[1]), float(match[2])
     position = Position(*given)
     if not (abs(position.lat) <= 90 and abs(position.lon) <= 180):
-        raise InputError(f"Position {given} is off the globe: latitude runs to 90 and longitude to 180.")
+        raise InputError(Finding("position.off_globe", lat=position.lat, lon=position.lon))
     return position
 
 
@@ -93,7 +91,7 @@ class Coarse(Field):
     def show(self, raw: int) -> str:
         magnitude = self.arcsec(raw)
         if magnitude is None:
-            return "none (default)" if raw == self.no_position else "out of range"
+            return Finding("field.no_position" if raw == self.no_position else "field.off_scale")
         hemisphere = self._hemispheres[raw > self._magnitude_mask]
         return f"{magnitude // 3600}°{magnitude % 3600 // 60:02}' {hemisphere}"
 
@@ -126,7 +124,7 @@ class Offset(Field):
     def show(self, raw: int) -> str:
         offset = self.arcsec(raw)
         if offset is None:
-            return "none (default)" if raw == self.no_position else "out of range"
+            return Finding("field.no_position" if raw == self.no_position else "field.off_scale")
         return f"{'+' if raw & self._plus else '-'}{abs(offset) // 60}'{abs(offset) % 60:02}\""
 
     def is_regular(self, raw: int) -> bool:
@@ -157,8 +155,8 @@ class Fine(Field):
         if (degrees := self.degrees(raw)) is not None:
             return f"{abs(degrees):.5f} {self._hemispheres[raw > self._magnitude_mask]}"
         if not self.is_regular(raw):
-            return "out of range"
-        return "none (default)" if raw == self.no_position else "none (no position source)"
+            return Finding("field.off_scale")
+        return Finding("field.no_position" if raw == self.no_position else "field.no_source")
 
     def is_regular(self, raw: int) -> bool:
         return raw & self._magnitude_mask == self.no_position or self.degrees(raw) is not None

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
+from ..findings import Finding
 from . import second_layouts as layouts
 from .bch import SECOND_BCH, SECOND_FRAME_BITS
 from .checksum import label_checksum
 from .countries import country_name
 from .errors import InputError
 from .fields import Field, encode_fields
-from .hextext import quoted
 from .layout import Layout
 from .message import Message
 from .position import Position
@@ -34,7 +34,7 @@ def decode_second(digits: str) -> Message:
         return _read(digits, _frame_of_id(digits))
     lead, frame = divmod(int(digits.ljust(WHOLE_DIGITS, "0"), 16), 1 << SECOND_FRAME_BITS)
     if lead not in (0, SELF_TEST_LEAD):
-        raise InputError(f"{quoted(digits)}: a second-generation message starts with 0 to 3, or 8 to B. Check it.")
+        raise InputError(Finding("second.bad_start", "check_original", text=digits))
     message = _read(digits, frame)
     if message.id_damaged and (wrong := SECOND_BCH.wrong_bits(frame)):
         frame ^= sum(1 << SECOND_FRAME_BITS - bit for bit in wrong)
@@ -51,10 +51,7 @@ def _frame_of_id(digits: str) -> int:
         if isinstance(part, Field):
             frame = part.put(frame, int(taken, 2))
         elif taken != part:
-            raise InputError(
-                f"{quoted(digits)} has 23 digits, but not the fixed bits of a second-generation ID. "
-                "Check it against the original."
-            )
+            raise InputError(Finding("second.bad_fixed_bits", "check_original", text=digits))
     return frame
 
 
@@ -76,10 +73,7 @@ def _read(digits: str, frame: int) -> Message:
     values["protocol_name"] = "Second generation"
     parts = [layouts.UNIT, layouts.TEST_FLAG]
     if shortened:
-        values |= {
-            "shortened": True,
-            "note": "These are only the first 15 digits of a 23-hex ID, without the aircraft.",
-        }
+        values |= {"shortened": True, "note": Finding("second.shortened")}
     else:
         parts.append(next(vessel for vessel in layouts.VESSELS if vessel.matches(frame)))
     if is_message:
@@ -106,15 +100,15 @@ def _faults(values: Mapping[str, Any], frame: int) -> list[str]:
     """What C/S T.018 forbids, beyond the values of single fields."""
     vessel_type, kind = layouts.VESSEL_TYPE.raw(frame), values.get("beacon_type", "ELT")
     tests = {
-        "the vessel ID type is spare": vessel_type == 0b110,
-        "a system-testing identity without the test flag": vessel_type == 0b111 and not values["test_protocol"],
-        "the TAC is reserved for system beacons": values["tac"] > _LAST_ORDINARY_TAC and kind != "system",
-        "an ELT(DT) cannot have a return link": kind == layouts.TRACKING_TYPE and values["return_link"],
-        "the time of the position is past midnight": (values.get("position_time_s") or 0) >= 86_400,
-        "no kind of return link is accepted": values.get("accepts_type_1") is values.get("accepts_type_2") is False,
-        "bit 171 is reserved": values.get("received_type_2"),
+        "second.spare_identity": vessel_type == 0b110,
+        "second.unflagged_test": vessel_type == 0b111 and not values["test_protocol"],
+        "second.reserved_tac": values["tac"] > _LAST_ORDINARY_TAC and kind != "system",
+        "second.tracking_with_return_link": kind == layouts.TRACKING_TYPE and values["return_link"],
+        "second.past_midnight": (values.get("position_time_s") or 0) >= 86_400,
+        "second.no_return_link": values.get("accepts_type_1") is values.get("accepts_type_2") is False,
+        "second.bit_171": values.get("received_type_2"),
     }
-    return [fault for fault, found in tests.items() if found]
+    return [Finding(fault) for fault, found in tests.items() if found]
 
 
 def identity_layout(values: Mapping[str, Any]) -> Layout:
@@ -129,17 +123,15 @@ def identity_layout(values: Mapping[str, Any]) -> Layout:
 
 
 def id_for(values: Mapping[str, Any]) -> str:
-    if "national_use" in values:
-        raise InputError(f"The {PROTOCOL} protocol has no place for --national-use.")
     if values.get("registration", "-").strip() == "":
-        raise InputError("The mark is empty. Give it, or leave --tail out.")
+        raise InputError(Finding("encode.empty_mark", "mark_or_none"))
     return _id_of(encode_fields(0, identity_layout(values).fields, values))
 
 
 def message_for_id(hex_id: str, position: Position | None = None, cancellation: bool = False, **values: Any) -> str:
     """The 63-hex message of a healthy beacon with this ID. `values` set the fields outside the ID."""
     if not math.isfinite(values.get("altitude_m", 0)):
-        raise InputError("The altitude must be a number of metres.")
+        raise InputError(Finding("encode.bad_altitude"))
     tracking = values.get("beacon_type") == layouts.TRACKING_TYPE
     number = layouts.CANCELLATION if cancellation else layouts.IN_FLIGHT if tracking else layouts.GENERAL
     if position:

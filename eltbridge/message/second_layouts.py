@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from .bch import SECOND_FRAME_BITS
-from .fields import Address, Choice, Country, Designator, Field, Fixed, Hex, Number, Text, flag
+from .fields import Address, Choice, Country, Designator, Field, Fixed, Hex, Number, Text, flag, term
 from .layout import Layout
 from .position import Fine
 
@@ -26,7 +26,7 @@ class Reading(Field):
         return math.floor(min(max((value - self._base) / self._step, 0), self.mask - 1) + 0.5)
 
     def show(self, raw: int) -> str:
-        return "not available" if raw == self.mask else super().show(raw)
+        return term(_NOT_AVAILABLE) if raw == self.mask else super().show(raw)
 
 
 class Mark(Text):

@@ -36,7 +36,8 @@ class Condition:
 class Rule:
     id: str
     text: str
-    source: str
+    document: str
+    section: str
     when: tuple[Condition, ...]
     require: tuple[Condition, ...]
     breach: Status
@@ -54,7 +55,7 @@ class Rule:
         return itemgetter(*self.facts, self.facts[0])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Authority:
     code: str
     name: str

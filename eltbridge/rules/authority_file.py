@@ -4,6 +4,8 @@ import re
 from pathlib import Path
 
 from ..files.tomlfile import Table, read_toml
+from ..findings import Finding
+from ..findings.languages import languages
 from ..message.hextext import comparable
 from .authority import Authority, Condition, Rule
 from .check import Status
@@ -13,27 +15,38 @@ from .marks import Series
 
 def load_authority(path: Path) -> Authority:
     file = read_toml(path)
-    document = file.get("document", "")
+    texts = _texts(file, ("name",), ("document", "state", "test_transmissions"))
+    document = texts.pop("document")
     authority = Authority(
         code=path.stem.lower(),
-        name=file.required("name", str),
         countries=tuple(file.items("countries", int)),
-        language=file.choice("language", ("en", "he"), "en"),
-        test_transmissions=file.get("test_transmissions", ""),
+        language=file.choice("language", languages(), "en"),
         rules=tuple(_rule(table, document) for table in file.tables("rule")),
         proof_months=_months(file, "proof_months"),
         registration_months=_months(file, "registration_months"),
-        state=file.get("state", ""),
         marks=_pattern(file, "marks"),
         address_block=tuple(_address(file, "address_block", end) for end in file.items("address_block", str)),
         series=tuple(_series(table) for table in file.tables("series")),
+        **texts,
     )
     file.finish()
     if len(authority.address_block) not in (0, 2):
-        raise file.fault("address_block", "must be its first and its last address.")
+        raise file.fault("address_block", Finding("authority.block_ends"))
     if (authority.marks or authority.address_block) and not authority.state:
-        raise file.fault("state", "is missing. Name the state whose marks and addresses these are.")
+        raise file.fault("state", Finding("authority.no_state"))
     return authority
+
+
+def _texts(table: Table, required: tuple[str, ...], optional: tuple[str, ...]) -> dict[str, str]:
+    """Each text with its translations, which stand in a table named for their language."""
+    english = {key: table.required(key, str) for key in required} | {key: table.get(key, "") for key in optional}
+    texts = {key: {"en": text} for key, text in english.items()}
+    for language in [key for key, value in table.content.items() if len(key) == 2 and isinstance(value, dict)]:
+        translated = table.table(language)
+        for key in texts:
+            texts[key] |= {language: text} if (text := translated.get(key, "")) else {}
+        translated.finish()
+    return {key: english[key] and Finding("own_words", text=text) for key, text in texts.items()}
 
 
 def _pattern(table: Table, key: str) -> re.Pattern[str] | None:
@@ -41,12 +54,12 @@ def _pattern(table: Table, key: str) -> re.Pattern[str] | None:
     try:
         return re.compile(pattern) if pattern else None
     except (re.error, OverflowError, RecursionError) as error:
-        raise table.fault(key, f"is not a regular expression: {error}.") from error
+        raise table.fault(key, Finding("authority.bad_pattern", error=error)) from error
 
 
 def _address(table: Table, key: str, text: str) -> str:
     if not re.fullmatch(r"[0-9A-Fa-f]{6}", text):
-        raise table.fault(key, "must hold addresses of six hex digits.")
+        raise table.fault(key, Finding("authority.bad_address"))
     return text.upper()
 
 
@@ -55,34 +68,32 @@ def _series(table: Table) -> Series:
     series = Series(comparable(table.required("prefix", str)), first, tuple(table.items("weights", int)))
     table.finish()
     if len(series.weights) == 1:
-        raise table.fault("weights", "needs one number for each character after the prefix.")
+        raise table.fault("weights", Finding("authority.weights"))
     return series
 
 
 def _months(file: Table, key: str) -> int | None:
     months = file.optional(key, int)
     if months is not None and not 1 <= months <= 240:
-        raise file.fault(key, "must be from 1 to 240.")
+        raise file.fault(key, Finding("authority.months"))
     return months
 
 
 def _rule(table: Table, document: str) -> Rule:
     rule = Rule(
         id=table.required("id", str),
-        text=table.required("text", str),
-        source=f"{document} {table.required('section', str)}".strip(),
+        document=document,
         when=_conditions(table.table("when")),
         require=_conditions(table.table("require")),
         breach=Status(table.choice("breach", ("fail", "warn"), "fail")),
-        condition=table.get("condition", ""),
         unless=_conditions(table.table("unless")),
-        because=table.get("because", ""),
+        **_texts(table, ("text", "section"), ("condition", "because")),
     )
     table.finish()
     if not rule.require:
-        raise table.fault("require", "is missing: a rule that requires nothing cannot fail.")
+        raise table.fault("require", Finding("authority.no_requirement"))
     if rule.unless and not rule.because:
-        raise table.fault("because", "is missing: say why the rule is not measured in the case of `unless`.")
+        raise table.fault("because", Finding("authority.no_reason"))
     return rule
 
 
@@ -92,7 +103,7 @@ def _conditions(table: Table) -> tuple[Condition, ...]:
 
 def _condition(parent: Table, fact: str) -> Condition:
     if fact not in FACT_NAMES:
-        raise parent.fault(fact, f"is not a known fact. Choose from: {', '.join(FACT_NAMES)}.")
+        raise parent.fault(fact, Finding("authority.unknown_fact", "choose_from", choices=[*FACT_NAMES]))
     given = parent.content[fact]
     if not isinstance(given, dict):
         return Condition(fact, values=tuple(given) if isinstance(given, list) else (given,))
@@ -101,7 +112,7 @@ def _condition(parent: Table, fact: str) -> Condition:
     pattern = _pattern(table, "matches")
     table.finish()
     if sum(bool(test) for test in (excluded, between, pattern)) != 1:
-        raise parent.fault(fact, "needs exactly one of: not, between, matches.")
+        raise parent.fault(fact, Finding("authority.one_test"))
     if between and (len(between) != 2 or {type(end) for end in between} not in ({int}, {str})):
-        raise table.fault("between", "must be two numbers or two texts.")
+        raise table.fault("between", Finding("authority.bad_range"))
     return Condition(fact, excluded=tuple(excluded or ()), between=tuple(between or ()), pattern=pattern)

@@ -5,8 +5,8 @@ from functools import cache
 from pathlib import Path
 
 from ..files.home import home
+from ..findings import Finding
 from ..message.errors import InputError
-from ..message.hextext import quoted
 from .authority import Authority
 from .authority_file import load_authority
 from .evaluate import Rulebook
@@ -29,8 +29,10 @@ class Catalogue:
             own = load_authority(path)
             for other in self.authorities.values():
                 if shared := set(own.countries) & set(other.countries):
-                    raise InputError(f"{path} and {other.code}.toml both claim country {min(shared)}. Keep one.")
-            self.authorities[own.code] = replace(own, name=f"{own.name} (the shop's own file, {path.name})")
+                    raise InputError(
+                        Finding("authority.rivals", "keep_one", path=path, other=other.code, country=min(shared))
+                    )
+            self.authorities[own.code] = replace(own, name=Finding("authority.own_file", name=own.name, path=path.name))
         self.authorities |= {code: each for code, each in _shipped().items() if code not in self.authorities}
 
     def find(self, code: str | None, country: int) -> Authority | None:
@@ -41,7 +43,9 @@ class Catalogue:
             return None
         if found := self.authorities.get(code.lower()) or self.authorities.get(_ALIASES.get(code.lower(), "")):
             return found
-        raise InputError(f"No authority is called {quoted(code)}. Choose from: {', '.join(self.authorities)}, none.")
+        raise InputError(
+            Finding("authority.unknown", "choose_from", name=code, choices=[*self.authorities, NO_AUTHORITY])
+        )
 
     def rulebook(self, code: str | None, country: int) -> Rulebook:
         return Rulebook(self.find(code, country), tuple(self.authorities.values()))

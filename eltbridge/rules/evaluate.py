@@ -6,11 +6,12 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
+from ..findings import Finding
 from ..message.message import Message
 from .authority import Authority, Rule
 from .authority_file import load_authority
 from .check import Check, Status, worst
-from .facts import describe, gather, why_unknown
+from .facts import STATED, describe, gather, remedy_for, why_unknown
 from .state import check_state
 
 
@@ -44,12 +45,17 @@ def _apply(rule: Rule, values: tuple[Any, ...]) -> Check | None:
         return None
     broken = [test.fact for test in rule.require if test.fact in facts and not test.holds(facts[test.fact])]
     unknown = [test.fact for test in rule.require if test.fact not in facts]
-    check_id, cited = f"rule.{rule.id}", f"{rule.text} [{rule.source}]"
+    check_id = f"rule.{rule.id}"
+    cited = Finding("rule.cited", text=rule.text, source=[rule.document, rule.section])
     if rule.unless and all(test.fact in facts and test.holds(facts[test.fact]) for test in rule.unless):
-        return Check(check_id, Status.NOT_MEASURED, f"Not checked: {rule.because}. {cited}", rule.condition)
-    if broken:
-        found = ", ".join(describe(fact, facts[fact]) for fact in broken)
-        return Check(check_id, rule.breach, f"Not met ({found}). {cited}")
-    if unknown:
-        return Check(check_id, Status.NOT_MEASURED, f"Not checked: {why_unknown(unknown[0])}. {cited}", rule.condition)
-    return Check(check_id, Status.PASS, cited)
+        detail = Finding("rule.not_checked", because=rule.because, rule=cited)
+    elif broken:
+        remedy = remedy_for(broken[0]) if rule.breach is Status.FAIL else ""
+        found = [describe(fact, facts[fact]) for fact in broken]
+        return Check(check_id, rule.breach, Finding("rule.broken", remedy, found=found, rule=cited))
+    elif unknown:
+        fact, remedy = unknown[0], "give" if unknown[0] in STATED else ""
+        detail = Finding("rule.not_checked", remedy, because=why_unknown(fact), fact=fact, rule=cited)
+    else:
+        return Check(check_id, Status.PASS, Finding("rule.met", rule=cited))
+    return Check(check_id, Status.NOT_MEASURED, detail, rule.condition)

@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..findings import Finding
 from ..message.message import Message
+from ..message.protocols import PROTOCOLS
 
-# Each fact, and what results call it.
+# Each fact, and the term that results call it by.
 FACT_NAMES = {
     "generation": "generation",
     "country": "country",
@@ -29,14 +31,8 @@ FACT_NAMES = {
     "kind": "kind of ELT",
     "position_source": "position source",
 }
-# Why a fact may be unknown.
-_WHY_UNKNOWN = {
-    "kind": "--kind was not given",
-    "position_source": "neither --position-source nor --no-position-source was given",
-    "homer": "no clean burst showed the homer bit",
-    "homing": "no clean burst showed the homer bit",
-    "format": "no clean burst was heard",
-}
+STATED = ("kind", "position_source")
+_FROM_A_BURST = ("homer", "homing", "format")
 
 
 def gather(message: Message, stated: Mapping[str, Any]) -> dict[str, Any]:
@@ -44,7 +40,7 @@ def gather(message: Message, stated: Mapping[str, Any]) -> dict[str, Any]:
     facts = {key: message.values.get(key) for key in FACT_NAMES}
     facts["family"] = "second" if message.generation == 2 else "user" if message.hex_id[0] >= "8" else "location"
     facts["has_tac"], facts["has_address"] = "tac" in message.values, "aircraft_address" in message.values
-    facts["irregular"] = "; ".join(message.irregularities()) or "none"
+    facts["irregular"] = Finding("rule.faults", faults=faults) if (faults := message.irregularities()) else "none"
     facts["placeholder"] = facts["country"] == 0 or facts["aircraft_address"] in ("000000", "FFFFFF")
     if "registration" in message.values:
         # Spaces after the mark make another ID, so they must not be trimmed away before a rule sees them.
@@ -54,9 +50,16 @@ def gather(message: Message, stated: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def why_unknown(fact: str) -> str:
-    return _WHY_UNKNOWN.get(fact, f"this coding holds no {FACT_NAMES[fact]}")
+    code = "rule.not_stated" if fact in STATED else "rule.not_heard" if fact in _FROM_A_BURST else "rule.not_held"
+    return Finding(code, name=FACT_NAMES[fact])
+
+
+def remedy_for(fact: str) -> str:
+    return "suit_the_elt" if fact in STATED else "configure_elt" if fact in _FROM_A_BURST else "ask_authority"
 
 
 def describe(fact: str, value: Any) -> str:
-    shown = ("yes" if value else "no") if isinstance(value, bool) else value
-    return f"{FACT_NAMES[fact]}: {shown}"
+    if fact == "protocol":  # By its title; or, for one with several, by what they share.
+        title, *others = {each.title for each in PROTOCOLS if each.name == value} or {"Second generation"}
+        value = title.partition(":")[0] if others else title
+    return Finding("rule.fact", name=FACT_NAMES[fact], value=value)

@@ -1,14 +1,13 @@
 """Whether the country code, the mark and the address name one state, and one aircraft."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
-from ..message.countries import describe_country
+from ..findings import Finding
 from ..message.hextext import comparable
 from .authority import Authority
 from .check import Check, Status
-
-_IMPORT = "An imported or exported aircraft needs a new code."
 
 
 def check_state(facts: Mapping[str, Any], known: Sequence[Authority], may_fail: bool) -> Iterator[Check]:
@@ -21,27 +20,30 @@ def check_state(facts: Mapping[str, Any], known: Sequence[Authority], may_fail: 
     of_mark = next((each for each in (home, *known) if each and each.issued(plain)), None) if plain else None
     of_address = next((each for each in (home, *known) if each and each.allocated(address)), None) if address else None
 
-    foreign = [f"the mark {mark} is of {of_mark.state}"] if of_mark and of_mark is not home else []
+    foreign = [Finding("state.mark_of", mark=mark, state=of_mark.state)] if of_mark and of_mark is not home else []
     if of_address and of_address is not home:
-        foreign.append(f"the address {address} is of {of_address.state}")
+        foreign.append(Finding("state.address_of", address=address, state=of_address.state))
     elif address and home and home.address_block and not of_address:
-        foreign.append(f"the address {address} is outside its block, {' to '.join(home.address_block)}")
-    start = f"The code is for {describe_country(country)}, but"
+        first, last = home.address_block
+        foreign.append(Finding("state.outside_block", address=address, first=first, last=last))
     if foreign:
         # A country without a file may be a territory that shares a state's marks or addresses.
         status = Status.FAIL if home and may_fail else Status.WARN
-        yield Check("rule.one_state", status, f"{start} {' and '.join(foreign)}. {_IMPORT}")
+        yield Check("rule.one_state", status, Finding("state.mixed", "new_state", country=country, foreign=foreign))
     elif home and plain and home.marks and not of_mark:
-        yield Check("rule.one_state", Status.WARN, f"{start} {mark} does not look like one of its civil marks.")
-    elif home and (of_mark or of_address):
-        detail = f"The country code, mark and address, as far as known, all name {home.state}."
-        yield Check("rule.one_state", Status.PASS, detail)
+        yield Check("rule.one_state", Status.WARN, Finding("state.odd_mark", country=country, mark=mark))
     else:
-        detail = f"Not checked: the marks and addresses of {describe_country(country)} are not known here."
-        yield Check("rule.one_state", Status.NOT_MEASURED, detail)
+        yield _nothing_foreign(home if of_mark or of_address else None, country)
 
     if of_mark and address:
         yield from _by_formula(of_mark, mark, address)
+
+
+@lru_cache(256)  # Nearly every row of a fleet list ends here.
+def _nothing_foreign(home: Authority | None, country: int) -> Check:
+    if home:
+        return Check("rule.one_state", Status.PASS, Finding("state.one", state=home.state))
+    return Check("rule.one_state", Status.NOT_MEASURED, Finding("state.not_known", country=country))
 
 
 def _spelled(mark: str) -> str:
@@ -53,10 +55,8 @@ def _by_formula(authority: Authority, mark: str, address: str) -> Iterator[Check
     for series in authority.series:
         if (usual := series.address_of(comparable(mark))) is not None:
             if usual == int(address, 16):
-                yield Check(
-                    "rule.mark_and_address", Status.PASS, f"{address} is the address that the formula gives {mark}."
-                )
+                yield Check("rule.mark_and_address", Status.PASS, Finding("state.formula", mark=mark, address=address))
             else:
-                detail = f"The usual formula gives {mark} the address {usual:06X}, not {address}. Check the register."
+                detail = Finding("state.off_formula", "see_register", mark=mark, address=address, usual=f"{usual:06X}")
                 yield Check("rule.mark_and_address", Status.WARN, detail)
             return
