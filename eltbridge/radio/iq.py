@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..findings import Finding
 from .carriers import FRAME_S, Carrier, CarrierFinder
 from .coherent import Demodulated, demodulate
 from .dsp import PREAMBLE_S, Array, tune
@@ -19,7 +20,7 @@ _MOST_TRIES_PER_STEP = 14
 _SIDEBANDS_HZ = 4000
 _OVERLAP_RANGE = 10 ** (-25 / 10)  # A carrier weaker than this, during a burst, is taken as part of it.
 _NOTABLE_OVER_FLOOR = 50
-_INVERTED_NOTE = "The phase is inverted: I and Q may be swapped, which mirrors the frequency too."
+_INVERTED_NOTE = Finding("signal.inverted")
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+from ..findings import Finding
 from .dsp import Array
 
-CLIPPING_NOTE = "The input clips: the signal is too strong. Add attenuation or lower the gain."
+CLIPPING_NOTE = Finding("signal.clips", "attenuate")
 _SILENT_BELOW = 1e-6
 
 
@@ -38,22 +39,16 @@ class Sightings:
     def advice(self) -> str:
         """What was seen instead of a burst, and what to try."""
         if self.cut_off:
-            seen = "A burst began, but the signal ends before it does. Record a second more after the self-test."
+            seen = Finding("signal.cut_off", "record_longer")
         elif self.damaged:
-            seen = "A burst's sync was seen, but its bits were too damaged. Improve the signal or the tuning."
+            seen = Finding("signal.damaged", "improve_tuning")
         elif self.swing < _SILENT_BELOW:
-            seen = "The input is silent. Check the cable, the input chosen, the volume and the squelch."
+            seen = Finding("signal.silent", "check_input")
         elif self.carrier_hz is not None:
-            seen = (
-                f"A carrier with no readable data was seen at {self.carrier_hz / 1000:+.1f} kHz. It may be "
-                "interference, or the sample rate or format may be wrong. Check them and test again."
-            )
+            seen = Finding("signal.bare_carrier", "check_rate_and_format", khz=self.carrier_hz / 1000)
         else:
-            seen = (
-                f"{self.seconds:.1f} s of signal held only noise or other sound. Check the frequency and the "
-                "sample rate, and that the self-test ran in that time."
-            )
-        return f"{seen} {CLIPPING_NOTE}" if self.clipped else seen
+            seen = Finding("signal.only_noise", "check_frequency", seconds=self.seconds)
+        return Finding("joined", parts=[seen, CLIPPING_NOTE]) if self.clipped else seen
 
 
 class Receiver(Protocol):

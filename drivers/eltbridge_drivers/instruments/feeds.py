@@ -5,11 +5,12 @@ from datetime import UTC, datetime
 
 from eltbridge.bench.devices import DriverInfo, PositionFeed
 from eltbridge.bench.spec import DeviceSpec
+from eltbridge.findings import Finding
 from eltbridge_protocols.position_feeds import aviation_record, nmea_sentences
 
 from ..ports.serial_port import SERIAL_OPTIONS, SerialDevice
 
-_OPTIONS = {**SERIAL_OPTIONS, "lead": "seconds of position before the self-test; 2 by default"}
+_OPTIONS = {**SERIAL_OPTIONS, "lead": Finding("option.lead")}
 
 
 class SerialFeed(SerialDevice, PositionFeed, ABC):
@@ -19,13 +20,7 @@ class SerialFeed(SerialDevice, PositionFeed, ABC):
 
 
 class NmeaFeed(SerialFeed):
-    info = DriverInfo(
-        "A position as NMEA 0183 (RMC and GGA)",
-        "published descriptions of NMEA 0183",
-        "nmea:COM4",
-        "serial",
-        options=_OPTIONS,
-    )
+    info = DriverInfo(Finding("nmea.summary"), Finding("nmea.source"), "nmea:COM4", "serial", options=_OPTIONS)
     baud = 4800
 
     def send_position(self, lat: float, lon: float) -> None:
@@ -34,7 +29,7 @@ class NmeaFeed(SerialFeed):
 
 class AviationFeed(SerialFeed):
     info = DriverInfo(
-        "A position in Aviation format", "Artex, Garmin and King manuals", "aviation:COM4", "serial", options=_OPTIONS
+        Finding("aviation.summary"), Finding("aviation.source"), "aviation:COM4", "serial", options=_OPTIONS
     )
     baud = 9600
 

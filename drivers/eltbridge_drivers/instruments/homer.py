@@ -1,4 +1,4 @@
-"""The 121.5 MHz homer: measured with a tinySA, or confirmed by the operator's ear."""
+"""The 121.5 MHz homer: measured with a tinySA, or confirmed by the technician's ear."""
 
 import contextlib
 import statistics
@@ -7,6 +7,7 @@ from typing import NamedTuple
 from eltbridge.bench.devices import DriverInfo, HomerMeter, Window
 from eltbridge.bench.errors import DeviceError, DeviceOpenError
 from eltbridge.bench.operator import Operator, Prompt
+from eltbridge.findings import Finding
 from eltbridge_protocols.consoles import TINYSA_PROMPT, sweep_point
 
 from ..ports.console import ConsoleDevice
@@ -21,20 +22,17 @@ _LEAST_OVER_FLOOR_DB = 20
 
 
 class ByEar(HomerMeter):
-    info = DriverInfo("The operator, listening on 121.5 MHz", "none: the operator listens", "ear")
+    info = DriverInfo(Finding("ear.summary"), Finding("ear.source"), "ear")
     origin = "typed"
 
     def prepare(self, operator: Operator) -> None:
-        operator.wait(Prompt("homer_listen", "Tune a radio to 121.5 MHz, and listen to it during the self-test."))
+        operator.wait(Prompt("homer_listen", Finding("ear.listen")))
 
     def finding(self, operator: Operator) -> tuple[bool | None, str]:
-        heard = operator.attest(Prompt("homer_heard", "Did you hear the homer's downward sweep on 121.5 MHz?"))
+        heard = operator.attest(Prompt("homer_heard", Finding("ear.ask")))
         if heard is None:
-            return None, "Nobody confirmed the sweep by ear."
-        return (
-            heard,
-            f"By ear, not measured: the operator {'heard' if heard else 'did not hear'} the sweep on 121.5 MHz.",
-        )
+            return None, Finding("ear.unconfirmed")
+        return heard, Finding("ear.heard" if heard else "ear.not_heard")
 
 
 class _Peak(NamedTuple):
@@ -47,10 +45,10 @@ class TinySa(ConsoleDevice, HomerMeter):
     """It is only ever put in an input mode: its output modes transmit."""
 
     info = DriverInfo(
-        summary="tinySA spectrum analyser",
-        wire_source="source code of erikkaashoek/tinySA, commit f5d5bed",
-        example="tinysa:COM8",
-        connection="serial",
+        Finding("tinysa.summary"),
+        Finding("driver.source_code", project="erikkaashoek/tinySA", commit="f5d5bed"),
+        "tinysa:COM8",
+        "serial",
         options=SERIAL_OPTIONS,
         usb_ids=((0x0483, 0x5740),),
     )
@@ -61,8 +59,8 @@ class TinySa(ConsoleDevice, HomerMeter):
         super().open()
         version = " ".join(self.command("version"))[:80]
         if "tinysa" not in version.lower():
-            raise DeviceOpenError(f"{self.spec} is not a tinySA. Check the port.")
-        self.description = version
+            raise DeviceOpenError(Finding("tinysa.other_device", "check_port", device=self.spec))
+        self.description = Finding("own_words", text=version)
         self.simulated |= "simulated" in version
         for setting in _SETUP:
             if self.replay and not self.replay.expects(f"{setting}\r".encode()):
@@ -81,15 +79,14 @@ class TinySa(ConsoleDevice, HomerMeter):
 
     def finding(self, operator: Operator) -> tuple[bool | None, str]:
         if self._before.over_floor >= _LEAST_OVER_FLOOR_DB:
-            return None, "The tinySA saw 121.5 MHz before the self-test. Check that no ELT was left on, and test again."
+            return None, Finding("tinysa.on_before", "check_none_left_on")
         if not self._peaks:
-            return None, "The tinySA finished no sweep during the self-test."
+            return None, Finding("tinysa.unfinished")
         peak = self._peaks[0]
         if peak.over_floor < _LEAST_OVER_FLOOR_DB:
-            return False, f"The tinySA saw no homer: at most {peak.over_floor:.0f} dB over the noise at 121.5 MHz."
+            return False, Finding("tinysa.no_homer", over_floor=peak.over_floor)
         return True, (
-            f"Measured with a tinySA: {peak.frequency / 1e6:.3f} MHz, {peak.over_floor:.0f} dB over the noise, "
-            f"{peak.level:.1f} dBm at its input (an indication). The sweep tone was not measured."
+            Finding("tinysa.measured", mhz=peak.frequency / 1000000.0, over_floor=peak.over_floor, level=peak.level)
         )
 
     def close(self) -> None:
@@ -100,10 +97,7 @@ class TinySa(ConsoleDevice, HomerMeter):
         super().close()
 
     def _refused(self, command: str, reply: str) -> str:
-        return (
-            f"{self.spec} refused `{command}`: {reply[:80]!r}. Check on its screen that its output is off; "
-            "then update its firmware, or use --homer-meter ear."
-        )
+        return Finding("tinysa.refused", "check_tinysa", device=self.spec, command=command, reply=reply[:80])
 
     def _sweep(self) -> _Peak:
         lines = self.command(_SCAN)
@@ -112,7 +106,7 @@ class TinySa(ConsoleDevice, HomerMeter):
             raise DeviceError(self._refused(_SCAN, lines[0]))
         near = [(level, frequency) for frequency, level in points if abs(frequency - HOMER_HZ) <= _NEAR_HZ]
         if not near or len(near) == len(points):
-            raise DeviceError(f"{self.spec} gave no sweep. Leave its screen alone, and test again.")
+            raise DeviceError(Finding("tinysa.no_sweep", "leave_screen", device=self.spec))
         # Against the sweep's own floor, so that a 406 MHz burst that lifts the whole trace is no homer.
         level, frequency = max(near)
         return _Peak(level - statistics.median(level for _, level in points), level, frequency)

@@ -4,6 +4,7 @@ import time
 from abc import ABC
 
 from eltbridge.bench.errors import DeviceTimeoutError
+from eltbridge.findings import Finding
 from eltbridge_protocols.consoles import reply_lines
 
 from .port import drain
@@ -31,5 +32,5 @@ class ConsoleDevice(SerialDevice, ABC):
                 and (lines := reply_lines(reply.removesuffix(self.prompt), text)) is not None
             ):
                 return lines
-        seen = "gave no whole reply to" if reply else "did not answer"
-        raise DeviceTimeoutError(f"{self.spec} {seen} `{text}`. Check the port, and that it is the right device.")
+        code = "console.cut_reply" if reply else "console.no_reply"
+        raise DeviceTimeoutError(Finding(code, "check_right_device", device=self.spec, command=text))

@@ -4,6 +4,7 @@ import time
 from typing import Protocol
 
 from eltbridge.bench.errors import DeviceLostError
+from eltbridge.findings import Finding
 
 READ_WAIT_S = 0.05
 _DRAIN_LIMIT_S = 1.0
@@ -21,7 +22,7 @@ class Port(Protocol):
 
 
 def lost(name: object, cause: object) -> DeviceLostError:
-    return DeviceLostError(f"The connection to {name} was lost ({cause}). Check its cable and power, then try again.")
+    return DeviceLostError(Finding("port.lost", "check_cable", device=name, cause=cause))
 
 
 def drain(port: Port) -> bytes:

@@ -8,6 +8,7 @@ from eltbridge.bench.alongside import pause
 from eltbridge.bench.devices import Device, Window
 from eltbridge.bench.errors import DeviceLostError
 from eltbridge.bench.operator import Operator
+from eltbridge.findings import Finding
 
 from .port import Port, drain
 from .tracing import ReplayPort, TracedPort
@@ -24,7 +25,7 @@ class PortDevice(Device, ABC):
     @property
     def port(self) -> Port:
         if self._port is None:
-            raise DeviceLostError(f"{self.spec} is closed. Open it again.")
+            raise DeviceLostError(Finding("port.closed", "open_again", device=self.spec))
         return self._port
 
     def open(self) -> None:

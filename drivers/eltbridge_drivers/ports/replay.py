@@ -11,6 +11,7 @@ from eltbridge.bench.registry import load_driver
 from eltbridge.bench.spec import DeviceSpec
 from eltbridge.bench.trace import TRACE_FORMAT
 from eltbridge.files.text import read_whole, sha256_of
+from eltbridge.findings import Finding, phrase
 from eltbridge.message.errors import InputError
 
 from .port_device import PortDevice
@@ -22,28 +23,28 @@ _KINDS = ("rx", "tx", "fault", "emptied", "listen", "listened")
 
 class Replay(Device):
     info = DriverInfo(
-        summary="A --trace file, in the roles of the device that it recorded",
-        wire_source="that device's",
-        example="replay:run.trace",
-        options={"device": "a driver's name or a number, where the trace holds several devices"},
+        Finding("replay.summary"),
+        Finding("replay.source"),
+        "replay:run.trace",
+        options={"device": Finding("option.device")},
     )
 
     @classmethod
     def create(cls, spec: DeviceSpec) -> Device:
         cls(spec)  # Checks the options.
-        path = Path(spec.need_target("a trace file", "run.trace"))
+        path = Path(spec.need_target(phrase("a trace file"), "run.trace"))
         header, *entries = _entries(path)
         wanted = spec.options.get("device", "")
         opened = {entry["device"]: entry for entry in reversed(entries) if entry["event"] == "open"}
         numbered = dict(enumerate(sorted(opened), 1))
         names = [name for n, name in numbered.items() if wanted in ("", str(n), re.split("[:,]", name)[0])]
         if len(names) != 1:
-            held = "; ".join(f"{n}: {name}" for n, name in numbered.items()) or "no conversation"
-            raise InputError(f"{path} holds {held}. Choose one device, as in replay:{path},device=1.")
+            held = "; ".join(f"{n}: {name}" for n, name in numbered.items()) or phrase("no conversation")
+            raise InputError(Finding("replay.which_device", "choose_traced", path=path, held=held))
         recorded = DeviceSpec.parse(names[0])
         driver = load_driver(recorded.name)
         if not issubclass(driver, PortDevice):
-            raise InputError(f"{path} names the driver {recorded.name}, which has no conversation to replay.")
+            raise InputError(Finding("replay.no_conversation", path=path, name=recorded.name))
         device = driver(recorded)
         events = (
             Event(e["event"], e.get("data", "")) for e in entries if e["device"] == names[0] and e["event"] in _KINDS
@@ -70,6 +71,6 @@ def _entries(path: Path) -> Iterator[dict[str, Any]]:
             sound = False
         if not sound:
             raise InputError(
-                f"{path}, line {number}: this is not a trace of format {TRACE_FORMAT}. Record one with --trace."
+                Finding("replay.not_a_trace", "record_trace", path=path, number=number, trace_format=TRACE_FORMAT)
             )
         yield entry

@@ -10,12 +10,13 @@ import serial
 
 from eltbridge.bench.errors import DeviceError, DeviceOpenError
 from eltbridge.bench.spec import DeviceSpec
+from eltbridge.findings import Finding, phrase
 
 from .port import READ_WAIT_S, Port, lost
 from .port_device import PortDevice
 
 WRITE_WAIT_S = 2.0
-SERIAL_OPTIONS = {"baud": "line speed, where it is not the device's usual one"}
+SERIAL_OPTIONS = {"baud": Finding("option.baud")}
 _MOST_PER_READ = 65_536
 _WINDOWS_IN_USE = (5, 32)  # Access denied, and sharing violation.
 
@@ -80,21 +81,18 @@ def _open_advice(name: str, error: Exception) -> str:
     # On Windows pyserial gives no errno, only the repr of the system's error inside its text.
     code, text = getattr(error, "errno", None), str(error)
     if code == errno.ENOENT or "FileNotFoundError" in text:
-        return f"There is no port {name}. Plug the device in; `eltbridge devices` lists the ports."
+        return Finding("port.missing", "plug_in", device=name)
     # Python makes a PermissionError of many Windows errors; only the number at its end tells them apart.
     windows_code = int(found[1]) if (found := re.search(r"PermissionError\(.*, (\d+)\)$", text)) else None
     if windows_code not in (None, *_WINDOWS_IN_USE):
-        return (
-            f"The device on {name} is not working (Windows error {windows_code}). Unplug it and plug it in again; "
-            "if that does not help, check its driver in Device Manager."
-        )
+        return Finding("port.not_working", "replug", device=name, windows_code=windows_code)
     if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:
-        return f"The port {name} is in use. Close the other program that holds it, then try again."
+        return Finding("port.in_use", "close_holder", device=name)
     if code in (errno.EACCES, errno.EPERM):
-        return f"No permission to open {name}. Join the group dialout and log in again, or install the udev rules."
+        return Finding("port.forbidden", "join_dialout", device=name)
     if "://" in name:
-        return f"Cannot connect to {name} ({text}). Check the address, and that the server is running."
-    return f"Cannot open {name} as a serial port ({text}). Check the name; `eltbridge devices` lists the ports."
+        return Finding("port.no_server", "check_server", device=name, text=text)
+    return Finding("port.not_serial", "check_port_name", device=name, text=text)
 
 
 class SerialDevice(PortDevice, ABC):
@@ -105,7 +103,7 @@ class SerialDevice(PortDevice, ABC):
 
     def __init__(self, spec: DeviceSpec) -> None:
         super().__init__(spec)
-        spec.need_target("a serial port", "COM3 or /dev/ttyUSB0")
+        spec.need_target(phrase("a serial port"), phrase("COM3 or /dev/ttyUSB0"))
         self.baud = int(spec.number("baud", self.baud, 50, 12_000_000))
 
     def connect(self) -> Port:

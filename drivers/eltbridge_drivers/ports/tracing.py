@@ -13,6 +13,7 @@ from typing import NamedTuple
 from eltbridge.bench.devices import Window
 from eltbridge.bench.errors import DeviceError
 from eltbridge.bench.trace import Trace
+from eltbridge.findings import Finding, phrase
 
 from .port import Port
 
@@ -107,10 +108,8 @@ class ReplayPort:
         if data == recorded:
             self._events.popleft()
         elif data != self._last_sent:
-            raise DeviceError(
-                f"The replay has left its trace: eltbridge sent {data!r} for {recorded or 'nothing'!r}. "
-                "Replay it with the command and the code that recorded it."
-            )
+            due = repr(recorded) if recorded else phrase("nothing")
+            raise DeviceError(Finding("replay.diverged", "replay_alike", sent=repr(data), due=due))
         self._last_sent = data
         self._events.extendleft(reversed(unread))
         self._raise_fault()
@@ -146,4 +145,4 @@ class ReplayPort:
 
     def _raise_fault(self) -> None:
         if self._next() == "fault":
-            raise DeviceError(self._events[0].data)
+            raise DeviceError(Finding("replay.fault", text=self._events[0].data))

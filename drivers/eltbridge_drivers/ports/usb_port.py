@@ -10,6 +10,7 @@ import usb.core
 import usb.util
 
 from eltbridge.bench.errors import DeviceOpenError, DeviceUnavailableError
+from eltbridge.findings import Finding
 
 from .port import READ_WAIT_S, lost
 
@@ -25,16 +26,14 @@ def default_backend() -> Any:
 
 class UsbPort:
     def __init__(self, vendor: int, product: int, serial_number: str | None = None) -> None:
-        self._name = f"USB device {vendor:04X}:{product:04X}"
+        self._name = Finding("usb.device", usb_id=f"{vendor:04X}:{product:04X}")
         self._device: Any = None
         self._detached: int | None = None
         try:
             self._device = self._find(vendor, product, serial_number)
             self._in, self._out = self._claim()
         except usb.core.NoBackendError as error:
-            raise DeviceUnavailableError(
-                "libusb is not available. Install libusb-1.0, or use a serial link."
-            ) from error
+            raise DeviceUnavailableError(Finding("usb.no_library", "install_libusb")) from error
         except _USB_ERRORS as error:
             self.close()
             raise DeviceOpenError(self._open_advice(error)) from error
@@ -47,9 +46,9 @@ class UsbPort:
         if serial_number:
             found = [device for device in found if device.serial_number == serial_number]
         if not found:
-            raise DeviceOpenError(f"There is no {self._name}. Plug it in; `eltbridge devices` lists those found.")
+            raise DeviceOpenError(Finding("usb.missing", "plug_in", device=self._name))
         if len(found) > 1:
-            raise DeviceOpenError(f"There is more than one {self._name}. Unplug the others, or add serial=NUMBER.")
+            raise DeviceOpenError(Finding("usb.several", "choose_usb", device=self._name))
         return found[0]
 
     def _claim(self) -> tuple[Any, Any]:
@@ -72,16 +71,16 @@ class UsbPort:
                         self._detached = number
                 usb.util.claim_interface(self._device, number)
                 return bulk[usb.util.ENDPOINT_IN], bulk[usb.util.ENDPOINT_OUT]
-        raise DeviceOpenError(f"{self._name} has no pair of bulk endpoints. Check that it is a Bench Link device.")
+        raise DeviceOpenError(Finding("usb.no_endpoints", "check_is_link", device=self._name))
 
     def _open_advice(self, error: Exception) -> str:
         code = getattr(error, "errno", None)
         if code == errno.EACCES:
-            cure = "Close any program that holds it" if sys.platform == "win32" else "Install the udev rules"
-            return f"No permission to open {self._name}. {cure}, then plug it in again."
+            remedy = "free_usb" if sys.platform == "win32" else "install_udev"
+            return Finding("port.forbidden", remedy, device=self._name)
         if code == errno.EBUSY:
-            return f"{self._name} is in use. Close the other program that holds it, then try again."
-        return f"Cannot open {self._name} ({error}). Check its permissions; on Windows, bind the WinUSB driver to it."
+            return Finding("usb.in_use", "close_holder", device=self._name)
+        return Finding("usb.not_opened", "bind_winusb", device=self._name, error=error)
 
     def read(self) -> bytes:
         try:
@@ -97,7 +96,7 @@ class UsbPort:
             while data:
                 taken = self._out.write(data, _WRITE_WAIT_MS)
                 if not taken:
-                    raise lost(self._name, "it takes no data")
+                    raise lost(self._name, Finding("port.takes_nothing"))
                 data = data[taken:]
         except _USB_ERRORS as error:
             raise lost(self._name, error) from error

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from eltbridge.bench.devices import Burst, DriverInfo, Programmer, Tester, Window
 from eltbridge.bench.errors import DeviceError, DeviceLostError, DeviceOpenError
 from eltbridge.bench.operator import Operator
+from eltbridge.findings import Finding
 from eltbridge_protocols.link_frames import VERSION, Frame
 from eltbridge_protocols.link_messages import (
     BURSTS_KEPT,
@@ -26,7 +27,7 @@ from ..ports.port_device import PortDevice
 from ..ports.serial_port import SERIAL_OPTIONS, SerialDevice
 from .link_session import LinkSession
 
-WIRE_SOURCE = "Bench Link, eltbridge's own open protocol"
+WIRE_SOURCE = Finding("link.source")
 STATUS_INTERVAL_S = 0.25
 _MOST_EVENTS_KEPT = 256
 
@@ -51,8 +52,8 @@ class LinkDevice(PortDevice, Programmer, Tester, ABC):
         )
         self._identity = identity = self._session.request(Kind.IDENTIFY, b"", Identity.unpack)
         if not identity.lowest_version <= VERSION <= identity.highest_version:
-            raise DeviceOpenError(f"{self.spec} does not speak Bench Link version {VERSION}. Update eltbridge.")
-        self.description = identity.name or self.description
+            raise DeviceOpenError(Finding("link.other_version", "update_eltbridge", device=self.spec, version=VERSION))
+        self.description = Finding("own_words", text=identity.name) if identity.name else self.description
         self.simulated = self.simulated or Capability.SIMULATED in identity.capabilities
         self.can_self_test = Capability.SELF_TEST in identity.capabilities
         self._next_burst = self._status().burst_count
@@ -63,11 +64,11 @@ class LinkDevice(PortDevice, Programmer, Tester, ABC):
         return self._session.request(Kind.READ, b"", lambda payload: unpack_bits(payload, (0, *ID_BITS)))
 
     def write_id(self, hex_id: str, operator: Operator) -> None:
-        self._require(Capability.WRITE, "write an ID")
+        self._require(Capability.WRITE, "link.cannot_write")
         token = self._new_token()
         staged = token + pack_bits(hex_id)
         if not self._session.request(Kind.STAGE, staged, bytes).startswith(staged):
-            raise DeviceError(f"{self.spec} staged another ID than was sent, so it was not committed. Replace it.")
+            raise DeviceError(Finding("link.staged_other", "replace_device", device=self.spec))
         self._session.request(Kind.COMMIT, token, bytes)
 
     def self_test(self) -> None:
@@ -90,7 +91,7 @@ class LinkDevice(PortDevice, Programmer, Tester, ABC):
 
     def bursts(self, window: Window) -> Iterator[Burst]:
         """Events only hurry things along. The count in STATUS is what makes sure that no burst is missed."""
-        self._require(Capability.BURSTS, "hear bursts")
+        self._require(Capability.BURSTS, "link.cannot_hear")
         own_test, self._own_test = self._own_test, False
         while True:
             last_look = not window.is_open()
@@ -109,7 +110,9 @@ class LinkDevice(PortDevice, Programmer, Tester, ABC):
         if digits is None:
             fetched = self._session.request(Kind.FETCH, pack_number(number), HeardBurst.unpack)
             if fetched.number != number:
-                raise DeviceError(f"{self.spec} sent burst {fetched.number} for {number}. Update its firmware.")
+                raise DeviceError(
+                    Finding("link.other_burst", "update_firmware", device=self.spec, sent=fetched.number, number=number)
+                )
             digits = fetched.hex
         self._next_burst += 1
         return digits
@@ -123,22 +126,16 @@ class LinkDevice(PortDevice, Programmer, Tester, ABC):
     def _status(self) -> Status:
         status = self._session.request(Kind.STATUS, b"", Status.unpack)
         if status.boot_id != self._identity.boot_id:
-            raise DeviceLostError(f"{self.spec} restarted during the run. Check its power, then try again.")
+            raise DeviceLostError(Finding("link.restarted", "check_power", device=self.spec))
         return status
 
-    def _require(self, capability: Capability, what: str) -> None:
+    def _require(self, capability: Capability, code: str) -> None:
         if capability not in self._identity.capabilities:
-            raise DeviceError(f"{self.spec} ({self.description}) cannot {what}. Use another device for that.")
+            raise DeviceError(Finding(code, "use_another_device", device=self.spec, name=self.description))
 
     def _new_token(self) -> bytes:
         return pack_number(self.chance.randint(1, 0xFFFFFFFF))
 
 
 class SerialLink(SerialDevice, LinkDevice):
-    info = DriverInfo(
-        summary="Bench Link over a serial port or TCP",
-        wire_source=WIRE_SOURCE,
-        example="link:COM3",
-        connection="serial",
-        options=SERIAL_OPTIONS,
-    )
+    info = DriverInfo(Finding("link.summary"), WIRE_SOURCE, "link:COM3", "serial", options=SERIAL_OPTIONS)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from eltbridge.bench.errors import DeviceError, DeviceTimeoutError
+from eltbridge.findings import Finding
 from eltbridge_protocols.link_frames import VERSION, Frame, FrameReader
 from eltbridge_protocols.link_messages import REPLY, Kind, Refusal
 
@@ -14,17 +15,16 @@ ATTEMPTS = 8
 BUSY_LIMIT_S = 30.0
 T = TypeVar("T")
 
-_ADVICE: dict[int, str] = {
-    Refusal.VERSION: f"it does not speak version {VERSION} of Bench Link. Update its firmware or eltbridge",
-    Refusal.UNSUPPORTED: "it cannot do that. Use another device for this role",
-    Refusal.MALFORMED: "it could not parse the request. Update its firmware",
-    Refusal.BUSY: f"it stayed busy for {BUSY_LIMIT_S:.0f} s. Restart it and try again",
-    Refusal.NO_BEACON: "no beacon is connected. Check the cable to the ELT and its battery",
-    Refusal.NOT_STAGED: "it lost the staged ID, perhaps by restarting. Check its power and try again",
-    Refusal.WRITE_FAILED: "the beacon did not take the write. Check the cable to the ELT and try again",
-    Refusal.NO_SUCH_BURST: "a burst was lost before it could be read. Test again",
-    Refusal.ID_REFUSED: "this beacon cannot take that coding. Check which protocols the model supports, "
-    "and that a second-generation code has this unit's TAC and serial number",
+_REFUSALS: dict[int, tuple[str, str]] = {
+    Refusal.VERSION: ("link.refused_version", "update_either"),
+    Refusal.UNSUPPORTED: ("link.unsupported", "use_another_device"),
+    Refusal.MALFORMED: ("link.malformed", "update_firmware"),
+    Refusal.BUSY: ("link.busy", "restart_device"),
+    Refusal.NO_BEACON: ("link.no_beacon", "check_elt_cable"),
+    Refusal.NOT_STAGED: ("link.not_staged", "check_power"),
+    Refusal.WRITE_FAILED: ("link.write_failed", "check_elt_cable"),
+    Refusal.NO_SUCH_BURST: ("link.burst_lost", "test_again"),
+    Refusal.ID_REFUSED: ("link.id_refused", "check_model_protocols"),
 }
 
 
@@ -44,13 +44,15 @@ class LinkSession:
         while (reply := self._exchange(kind, payload)).kind == Kind.ERROR:
             code = reply.payload[0] if reply.payload else 0
             if code != Refusal.BUSY or time.monotonic() > give_up:
-                advice = _ADVICE.get(code, f"error {code}. See its maker's notes")
-                raise DeviceError(f"{self._name} refused {kind.name}: {advice}.")
+                why = _REFUSALS.get(code, ("link.refused", "see_maker"))
+                raise DeviceError(Finding(*why, device=self._name, request=kind.name, number=code, limit=BUSY_LIMIT_S))
             time.sleep(self._reply_wait_s / 3)
         try:
             return parse(reply.payload)
         except ValueError as error:
-            raise DeviceError(f"{self._name} gave a bad {kind.name} reply ({error}). Update its firmware.") from error
+            raise DeviceError(
+                Finding("link.bad_reply", "update_firmware", device=self._name, request=kind.name, error=error)
+            ) from error
 
     def next_request(self, kind: Kind) -> bytes:
         return Frame(kind, (self._sequence + 1) & 0xFFFF, b"").to_bytes()
@@ -78,8 +80,5 @@ class LinkSession:
                         return frame
                 if time.monotonic() >= deadline:
                     break
-        seen = "sent only bytes that are no Bench Link reply" if self._heard_anything else "did not answer"
-        raise DeviceTimeoutError(
-            f"{self._name} {seen} ({kind.name}, {ATTEMPTS} tries). Check its cable, power and speed, "
-            "and that it is a Bench Link device."
-        )
+        code = "link.only_noise" if self._heard_anything else "link.no_answer"
+        raise DeviceTimeoutError(Finding(code, "check_link", device=self._name, request=kind.name, tries=ATTEMPTS))

@@ -4,6 +4,7 @@ import re
 
 from eltbridge.bench.devices import DriverInfo
 from eltbridge.bench.spec import DeviceSpec
+from eltbridge.findings import Finding, phrase
 from eltbridge.message.errors import InputError
 
 from ..ports.port import Port
@@ -16,19 +17,19 @@ TEST_USB_ID = (0x1209, 0x0001)
 
 class UsbLink(LinkDevice):
     info = DriverInfo(
-        summary="Bench Link over USB bulk endpoints",
-        wire_source=WIRE_SOURCE,
-        example="link-usb:1209:0001",
-        connection="usb",
-        options={"serial": "the USB serial number, where several devices share an id"},
+        Finding("link.usb_summary"),
+        WIRE_SOURCE,
+        "link-usb:1209:0001",
+        "usb",
+        options={"serial": Finding("option.usb_serial")},
         usb_ids=(TEST_USB_ID,),
     )
 
     def __init__(self, spec: DeviceSpec) -> None:
         super().__init__(spec)
-        match = re.fullmatch(r"([0-9A-F]{4}):([0-9A-F]{4})", spec.need_target("a USB id", "1209:0001").upper())
+        match = re.fullmatch(r"([0-9A-F]{4}):([0-9A-F]{4})", spec.need_target(phrase("a USB id"), "1209:0001").upper())
         if not match:
-            raise InputError(f"{spec.target!r} is not a USB id. Write VENDOR:PRODUCT in hex, as in 1209:0001.")
+            raise InputError(Finding("usb.bad_id", "write_usb_id", target=spec.target))
         self._vendor, self._product = int(match[1], 16), int(match[2], 16)
 
     def connect(self) -> Port:

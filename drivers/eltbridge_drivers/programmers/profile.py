@@ -10,11 +10,11 @@ from eltbridge.bench.devices import Burst, Device, DriverInfo, Programmer, Teste
 from eltbridge.bench.errors import DeviceError, DeviceTimeoutError
 from eltbridge.bench.operator import Operator, Prompt
 from eltbridge.bench.spec import DeviceSpec
+from eltbridge.findings import Finding, phrase
 from eltbridge.message.address import octal
 from eltbridge.message.decoder import decode
 from eltbridge.message.encoder import burst_for_id
 from eltbridge.message.errors import InputError
-from eltbridge.message.hextext import quoted
 from eltbridge_protocols.lines import LineReader
 from eltbridge_protocols.patterns import fill, match_line, placeholders
 
@@ -29,20 +29,22 @@ _LINES_KEPT = 10_000
 
 class ProfileDevice(PortDevice, Programmer, Tester):
     info = DriverInfo(
-        summary="A line-based serial or TCP device, described in a TOML file",
-        wire_source="the profile's own",
-        example="profile:shop-tester.toml,port=COM7",
-        connection="serial",
-        options={"port": "the serial port or socket://HOST:PORT, where the profile does not say"},
+        Finding("profile.summary"),
+        Finding("profile.source"),
+        "profile:shop-tester.toml,port=COM7",
+        "serial",
+        options={"port": Finding("option.port")},
     )
 
     def __init__(self, spec: DeviceSpec) -> None:
         super().__init__(spec)
-        self._profile = profile = load_profile(Path(spec.need_target("a profile", "shop-tester.toml,port=COM7")))
+        self._profile = profile = load_profile(
+            Path(spec.need_target(phrase("a profile"), "shop-tester.toml,port=COM7"))
+        )
         self._port_name = spec.options.get("port", profile.port)
         if not self._port_name:
-            raise InputError(f"{spec.target} names no port. Add one, as in {spec},port=COM7.")
-        self.description = f"{profile.name}, by a profile written from {profile.source}"
+            raise InputError(Finding("profile.no_port", "add_port", path=spec.target, device=spec))
+        self.description = Finding("profile.described", name=profile.name, source=profile.source)
         self.simulated, self.can_self_test = profile.simulated, bool(profile.self_test)
         self._reader, self._armed = LineReader(), False
         self._lines: deque[str] = deque(maxlen=_LINES_KEPT)
@@ -63,9 +65,7 @@ class ProfileDevice(PortDevice, Programmer, Tester):
         for step in self._profile.write:
             for name in placeholders(f"{step.send} {step.expect}"):
                 if name not in values:
-                    raise InputError(
-                        f"The profile's {step.key} needs {{{name}}}, which the code {hex_id} does not hold."
-                    )
+                    raise InputError(Finding("profile.lacks_value", step=step.key, name=f"{{{name}}}", hex_id=hex_id))
 
     def read_id(self) -> str | None:
         if not self._profile.read:
@@ -73,7 +73,7 @@ class ProfileDevice(PortDevice, Programmer, Tester):
         digits = self._run(self._profile.read)
         message = decode(self._decoded(digits).hex)
         if message.id_damaged:
-            raise DeviceError(f"{self.spec} read back {digits}, whose BCH is wrong. Check the cable and write again.")
+            raise DeviceError(Finding("profile.damaged_id", "write_again", device=self.spec, digits=digits))
         return message.hex_id
 
     def write_id(self, hex_id: str, operator: Operator) -> None:
@@ -105,16 +105,16 @@ class ProfileDevice(PortDevice, Programmer, Tester):
             else:
                 self._take(self.port.read())
                 while self._lines:
-                    self._refuse_error(self._lines.popleft(), "while listening")
+                    self._refuse_error(self._lines.popleft(), Finding("profile.listening"))
 
     def silence_advice(self) -> str:
-        return f"No line from {self.spec} fitted tester.burst. Check the beacon, and see what came with --trace."
+        return Finding("profile.silent", "trace_lines", device=self.spec)
 
     def _decoded(self, digits: str) -> Burst:
         try:
             return Burst(decode(digits).hex)
         except InputError as error:
-            raise DeviceError(f"{self.spec} sent a malformed code: {error}") from error
+            raise DeviceError(Finding("profile.malformed", device=self.spec, error=error)) from error
 
     def _take(self, data: bytes) -> None:
         """A burst may come at any time, even between a command and its reply."""
@@ -125,7 +125,7 @@ class ProfileDevice(PortDevice, Programmer, Tester):
 
     def _refuse_error(self, line: str, when: str) -> None:
         if self._profile.error and match_line(self._profile.error, line) is not None:
-            raise DeviceError(f"{self.spec} sent {quoted(line)} {when}. See its maker's document.")
+            raise DeviceError(Finding("profile.error_line", "see_maker", device=self.spec, line=line, when=when))
 
     def _run_before_the_test(self, steps: Steps) -> None:
         """A tester may repeat its last result when it is greeted or armed, and that is no part of this test."""
@@ -141,7 +141,7 @@ class ProfileDevice(PortDevice, Programmer, Tester):
         captured = ""
         for step in steps:
             if step.tell:
-                operator.wait(Prompt("profile", step.tell))
+                operator.wait(Prompt("profile", Finding("own_words", text=step.tell)))
             sent = None if step.send is None else fill(step.send, values or {})
             if sent is not None:
                 self._lines.clear()  # What came before a command is no reply to it.
@@ -156,14 +156,13 @@ class ProfileDevice(PortDevice, Programmer, Tester):
         while True:
             while self._lines:
                 last = self._lines.popleft()
-                self._refuse_error(last, f"at {step.key}")
+                self._refuse_error(last, Finding("profile.at_step", step=step.key))
                 if last != sent and (captured := match_line(pattern, last)) is not None:  # Not the echo.
                     return captured
             if time.monotonic() > give_up:
-                seen = "nothing" if last is None else quoted(last)
-                raise DeviceTimeoutError(
-                    f"{self.spec} sent {seen} where {step.key} expects {pattern!r}. Check the port and the profile."
-                )
+                code = "profile.no_reply" if last is None else "profile.other_reply"
+                values = {"device": str(self.spec), "line": last or "", "step": step.key, "pattern": pattern}
+                raise DeviceTimeoutError(Finding(code, "check_profile", **values))
             operator.checkpoint()
             self._take(self.port.read())
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from eltbridge.files.tomlfile import Table, read_toml
+from eltbridge.findings import Finding, phrase
 from eltbridge_protocols.patterns import placeholders
 
 VALUE_NAMES = ("id", "message", "country", "address", "address_octal", "mark", "operator", "serial")
@@ -66,19 +67,19 @@ def load_profile(path: Path) -> Profile:
     for table in (port, programmer, tester, file):
         table.finish()
     if not 50 <= profile.baud <= 12_000_000:
-        raise port.fault("baud", "must be from 50 to 12000000.")
+        raise port.fault("baud", Finding("profile.bad_baud"))
     if not re.fullmatch(r"[5-8][NEO][12]", profile.framing):
-        raise port.fault("framing", 'must be data bits, parity and stop bits, such as "8N1".')
+        raise port.fault("framing", Finding("profile.bad_framing"))
     if "://" in profile.port and not profile.port.startswith(("socket://", "rfc2217://")):
-        raise port.fault("name", "must be a serial port, or a socket:// or rfc2217:// address.")
+        raise port.fault("name", Finding("profile.bad_port"))
     if profile.read and sum("{hex}" in (step.expect or "") for step in profile.read) != 1:
-        raise programmer.fault("read", "needs exactly one step whose expect holds {hex}.")
+        raise programmer.fault("read", Finding("profile.bad_read", hex="{hex}"))
     if programmer.content and not any(placeholders(step.send or "") for step in profile.write):
-        raise programmer.fault("write", "needs a step that sends a value, such as {id}.")
+        raise programmer.fault("write", Finding("profile.bad_write", example="{id}"))
     if tester.content and "{hex}" not in (profile.burst or ""):
-        raise tester.fault("burst", "needs a pattern that holds {hex}.")
+        raise tester.fault("burst", Finding("profile.bad_burst", hex="{hex}"))
     if not (profile.write or profile.burst):
-        raise file.fault("programmer", "and tester are both missing. Describe at least one.")
+        raise file.fault("programmer", Finding("profile.no_role"))
     return profile
 
 
@@ -87,27 +88,27 @@ def _text(table: Table, key: str, allowed: tuple[str, ...] = ()) -> str | None:
     if text is None:
         return None
     if len(text) > MAX_TEXT or not text.isascii():
-        raise table.fault(key, f"must be ASCII text of at most {MAX_TEXT} characters.")
+        raise table.fault(key, Finding("profile.bad_text", max_text=MAX_TEXT))
     for name in placeholders(text):
         if name not in allowed:
-            choices = ", ".join(f"{{{each}}}" for each in allowed) or "none"
-            raise table.fault(key, f"holds {{{name}}}, which has no meaning there. Allowed: {choices}.")
+            choices = ", ".join(f"{{{each}}}" for each in allowed) or phrase("none")
+            raise table.fault(key, Finding("profile.unknown_name", name=f"{{{name}}}", choices=choices))
     if text.count("{hex}") > 1:
-        raise table.fault(key, "may hold {hex} only once.")
+        raise table.fault(key, Finding("profile.hex_twice", hex="{hex}"))
     return text
 
 
 def _seconds(table: Table, key: str, default: float) -> float:
     seconds = table.get(key, default)
     if not 0 <= seconds <= MAX_WAIT_S:
-        raise table.fault(key, f"must be from 0 to {MAX_WAIT_S} seconds.")
+        raise table.fault(key, Finding("profile.bad_wait", max_wait_s=MAX_WAIT_S))
     return seconds
 
 
 def _steps(parent: Table, key: str, values: tuple[str, ...] = (), captures: bool = False) -> Steps:
     tables = parent.tables(key)
     if len(tables) > MAX_STEPS:
-        raise parent.fault(key, f"has more than {MAX_STEPS} steps.")
+        raise parent.fault(key, Finding("profile.too_many_steps", max_steps=MAX_STEPS))
     steps = []
     for number, table in enumerate(tables, 1):
         step = Step(
@@ -120,6 +121,6 @@ def _steps(parent: Table, key: str, values: tuple[str, ...] = (), captures: bool
         )
         table.finish()
         if step.send is None and step.expect is None and not (step.tell or step.pause):
-            raise table.fault("send", "is missing: a step must send, expect, tell or pause.")
+            raise table.fault("send", Finding("profile.empty_step"))
         steps.append(step)
     return tuple(steps)

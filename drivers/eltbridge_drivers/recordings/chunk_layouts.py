@@ -3,6 +3,8 @@
 import re
 from typing import Literal, NamedTuple
 
+from eltbridge.findings import Finding
+
 from .formats import kind_of
 from .frame_layouts import refuse_joined
 from .layout import Content, JoinedError, Layout, NotWholeError
@@ -47,7 +49,7 @@ def chunked(content: Content) -> Layout:
     name, body, size = chunk(content.start + style.first_chunk)
     while name != style.data_name:
         if body > content.size or not any(name):
-            raise NotWholeError("it holds no samples, so it is cut short or is not a sound file")
+            raise NotWholeError(Finding("sound.no_data"))
         fields = content.at(body, 24).ljust(24, b"\0")
         if name == b"ds64":
             long_size = int.from_bytes(fields[8:16], "little")

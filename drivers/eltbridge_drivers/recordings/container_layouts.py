@@ -2,6 +2,8 @@
 
 import re
 
+from eltbridge.findings import Finding
+
 from .formats import kind_of
 from .frame_layouts import refuse_joined
 from .layout import Content, JoinedError, Layout, NotWholeError, damaged
@@ -29,7 +31,7 @@ def mp4(content: Content) -> Layout:
         has_index |= name == b"moov"
         at, payload = at + size, payload + (size - header_bytes if name == b"mdat" else 0)
     if not has_index:
-        raise NotWholeError("it has no index, so it is cut short or the recorder was not stopped properly")
+        raise NotWholeError(Finding("sound.no_index"))
     content.must_end_at(at)
     return Layout(payload_bytes=payload)
 

@@ -16,16 +16,13 @@ from pathlib import Path
 
 import numpy as np
 
+from eltbridge.findings import Finding
 from eltbridge.radio.dsp import Array
 
 from .layout import MOST_PIECES, SPARE_BYTES, Layout, NotWholeError
 from .samples import BLOCK
 
 STALL_S = 60.0
-HOW_TO_GET = (
-    "Install it (Windows: `winget install Gyan.FFmpeg`, then open a new terminal; Debian or Ubuntu: "
-    "`sudo apt install ffmpeg`; macOS: `brew install ffmpeg`), or save the recording as WAV."
-)
 # Only those that hold their own sound. Playlists and scripts would have ffmpeg open other files.
 _BARE = "amr,amrnb,amrwb,ac3,eac3,dts,truehd,mlp,loas,au,sox,ircam,nistsphere"
 _CONTAINERS = (
@@ -61,7 +58,7 @@ class _Run:
             try:
                 child = subprocess.Popen(self._command, 0, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log)
             except OSError as error:
-                raise _UnusableError(f"ffmpeg does not start ({error.strerror})") from error
+                raise _UnusableError(Finding("ffmpeg.broken", error=error)) from error
             blocks, done = queue.Queue[bytes](16), threading.Event()
 
             def pump() -> None:
@@ -77,7 +74,7 @@ class _Run:
                     yield block
                 status = child.wait(STALL_S)
             except (queue.Empty, subprocess.TimeoutExpired):
-                raise _UnusableError(f"ffmpeg gave nothing for {STALL_S:g} s") from None
+                raise _UnusableError(Finding("ffmpeg.stalled", stall_s=STALL_S)) from None
             finally:
                 done.set()
                 child.kill()
@@ -89,15 +86,15 @@ class _Run:
             if found := _COMPLAINT.search(self.log):
                 self.complaint = (found[1] or found[2]).strip().rstrip(".")[:200]
             elif status or log.read(1):
-                self.complaint = f"exit status {status}" if status else "a flood of warnings"
+                self.complaint = Finding("ffmpeg.status", status=status) if status else Finding("ffmpeg.flood")
 
     def must_have_gone_well(self) -> None:
         if self.complaint:
-            raise NotWholeError(f"ffmpeg stumbled on it ({self.complaint})")
+            raise NotWholeError(Finding("ffmpeg.stumbled", complaint=self.complaint))
 
 
 class _UnusableError(NotWholeError):
-    advice = "Check that `ffmpeg -version` works, or save the recording as WAV."
+    remedy = "check_ffmpeg"
 
 
 @dataclass
@@ -124,7 +121,7 @@ def count_packets(output: Iterator[bytes]) -> list[Track]:
     for block in output:
         *lines, rest = (rest[-1000:] + block).split(b"\n")
         if (count := count + len(lines)) > MOST_PIECES:
-            raise NotWholeError(f"it has more than {MOST_PIECES:,} packets")
+            raise NotWholeError(Finding("sound.too_many_packets", most_pieces=MOST_PIECES))
         for line in lines:
             if row := re.match(rb"(\d+), +-?\d+, +(-?\d{1,19}), +(\d{1,19}), +(\d{1,19}),", line):
                 track, (start, duration, size) = tracks.get(row[1]) or Track(), map(int, row.groups()[1:])
@@ -154,8 +151,8 @@ class Decoded:
         run.must_have_gone_well()
         audio = [track for track in tracks if track.kind == "audio"]
         if len(audio) != 1:
-            error = NotWholeError(f"it has {len(audio) or 'no'} audio tracks")
-            error.advice = "Save each track as a file of its own." if audio else "Record it again, with sound."
+            error = NotWholeError(Finding("sound.several_tracks" if audio else "sound.no_track", tracks=len(audio)))
+            error.remedy = "save_each_track" if audio else "record_with_sound"
             raise error
         self.lossy, self.seconds = not _LOSSLESS.match(audio[0].codec), audio[0].seconds
         if layout.payload_bytes is None and layout.packets is None:
@@ -195,7 +192,7 @@ class Decoded:
                     break
                 if len(data) >= start:
                     return rate, channels, data[start:]
-        raise NotWholeError("ffmpeg found no samples in it")
+        raise NotWholeError(Finding("ffmpeg.no_samples"))
 
 
 def _check_amount(tracks: list[Track], layout: Layout, size: int, container: str) -> None:
@@ -206,17 +203,17 @@ def _check_amount(tracks: list[Track], layout: Layout, size: int, container: str
         spare += 4096 + 24 * packets + size // 100
     due = (layout.payload_bytes or 0) if layout.is_walked else size
     if got + spare < due:
-        raise NotWholeError(f"ffmpeg reads only {got:,} of its {due:,} bytes")
+        raise NotWholeError(Finding("ffmpeg.few_bytes", got=got, due=due))
     if packets < (layout.packets or 0):
-        raise NotWholeError(f"ffmpeg reads only {packets:,} of its {layout.packets:,} packets")
+        raise NotWholeError(Finding("ffmpeg.few_packets", got=packets, packets=layout.packets))
 
 
 def _check_times(audio: Track, tracks: list[Track], log: str) -> None:
     """Where packets cannot be counted beforehand, lost ones show as lost time."""
     if (gap := audio.longest_gap * audio.tick_s) > _GAP_S:
-        raise NotWholeError(f"{gap:.1f} s of its sound is missing")
+        raise NotWholeError(Finding("sound.gap", gap=gap))
     stated = re.search(r"\[info\] +Duration: (\d+):(\d\d):(\d\d\.\d+)", log)
     if stated and "Estimating duration" not in log:
         due = int(stated[1]) * 3600 + int(stated[2]) * 60 + float(stated[3])
         if (got := max((track.end or 0) * track.tick_s for track in tracks)) < due - _GAP_S:
-            raise NotWholeError(f"ffmpeg reads only {got:.1f} of its {due:.1f} s")
+            raise NotWholeError(Finding("ffmpeg.few_seconds", got=got, due=due))

@@ -24,7 +24,7 @@ SIGNATURES = {
         ("FLAC", rb"fLaC[\0\x80]\0\0\x22"),
         ("Ogg", rb"OggS\0\x02\0{8}"),
         ("MP4", rb"\0\0\0.ftyp[ -~]{4}"),
-        ("WebM or Matroska", rb"\x1a\x45\xdf\xa3.{1,8}\x42[\x82\x86]"),
+        ("WebM/Matroska", rb"\x1a\x45\xdf\xa3.{1,8}\x42[\x82\x86]"),
         ("AMR", rb"#!AMR(-WB)?\n"),
         ("AVI", rb"RIFF....AVI "),
         ("Windows Media", rb"\x30\x26\xb2\x75\x8e\x66\xcf\x11"),

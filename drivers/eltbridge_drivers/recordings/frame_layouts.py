@@ -6,6 +6,8 @@ import struct
 import zlib
 from typing import NamedTuple
 
+from eltbridge.findings import Finding
+
 from .layout import Content, JoinedError, Layout, NotWholeError, damaged
 
 _LOW_KBPS = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)
@@ -70,7 +72,7 @@ def refuse_joined(content: Content, start: int) -> None:
     for found in re.finditer(rb"\xff", tail):
         count, end = _run_of_frames(tail, found.start())
         if count >= _FRAMES_TO_BELIEVE and end == len(tail):
-            raise NotWholeError("an MP3 or AAC recording is joined to its end")
+            raise NotWholeError(Finding("sound.mp3_joined"))
 
 
 def mpeg(content: Content, start: int) -> Layout:
@@ -137,7 +139,7 @@ def flac(content: Content) -> Layout:
             stated = int.from_bytes(header[18:]) & (1 << 36) - 1
             header = header[:18] + (int.from_bytes(header[18:]) - stated + frames).to_bytes(8)
             return Layout([(content.start + 26, content.end)], header, frames)
-    raise NotWholeError("its end is damaged or cut short, or something is joined to it")
+    raise NotWholeError(Finding("sound.bad_end"))
 
 
 def _flac_frame_end(head: bytes, usual_samples: int) -> int | None:

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import BinaryIO, NamedTuple
 
+from eltbridge.findings import Finding
+
 from .formats import SIGNATURES
 
 MOST_PIECES = 10_000_000
@@ -15,18 +17,18 @@ _SCAN_BYTES = 1 << 20
 class NotWholeError(Exception):
     """Why some of a file would go unheard."""
 
-    advice = "Copy it again from the recorder, or record it again."
+    remedy = "copy_again"
 
 
 class JoinedError(NotWholeError):
-    advice = "Give each recording on its own."
+    remedy = "give_each_alone"
 
     def __init__(self, at: int) -> None:
-        super().__init__(f"another recording is joined to it at byte {at:,}")
+        super().__init__(Finding("sound.joined", at=at))
 
 
 def damaged(at: int) -> NotWholeError:
-    return NotWholeError(f"it is damaged or cut short, or something is joined to it, at byte {at:,}")
+    return NotWholeError(Finding("sound.damaged_at", at=at))
 
 
 class Layout(NamedTuple):
@@ -60,7 +62,7 @@ class Content:
         """As `at`, for the header of a frame, page or chunk, whose number is limited."""
         self._pieces += 1
         if self._pieces > MOST_PIECES:
-            raise NotWholeError(f"it has more than {MOST_PIECES:,} frames or chunks")
+            raise NotWholeError(Finding("sound.too_many_frames", most_pieces=MOST_PIECES))
         return self.at(offset, length)
 
     def past_tags(self, offset: int) -> int:

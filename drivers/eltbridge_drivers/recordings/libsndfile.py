@@ -10,6 +10,7 @@ from typing import BinaryIO
 import soundfile
 
 from eltbridge.files.text import open_binary
+from eltbridge.findings import Finding
 from eltbridge.radio.dsp import Array
 
 from .chunk_layouts import SPARE_SAMPLE_BYTES
@@ -85,7 +86,7 @@ class Decoded:
             elif end - start - frames * frame_bytes > SPARE_SAMPLE_BYTES and not (
                 subtype in _READ_BY_LENGTH and layout.byte_order and layout.is_stated
             ):
-                raise UnsuitedError(f"its coding is {subtype}")
+                raise UnsuitedError(Finding("sound.coding", subtype=subtype))
         self.seconds = self.least_frames / self.rate
 
     def blocks(self) -> Iterator[Array]:
@@ -94,7 +95,7 @@ class Decoded:
                 while len(block := sound.read(BLOCK // self.channels, "float32", always_2d=True)):
                     yield block
         except soundfile.SoundFileError as error:
-            raise NotWholeError(f"it is damaged ({_reason(error)})") from error
+            raise NotWholeError(Finding("sound.damaged", why=_reason(error))) from error
 
     @contextlib.contextmanager
     def _open(self) -> Iterator[soundfile.SoundFile]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from eltbridge.files.text import open_binary, read_lines
+from eltbridge.findings import Finding
 from eltbridge.message.errors import InputError
 
 from .formats import SDRIQ_HEADER_BYTES, is_sdriq_header
@@ -68,7 +69,7 @@ def from_portapack(path: Path) -> Tuning:
                 key, _, value = (part.strip(' \t"') for part in line.lower().partition("="))
                 if key in ("sample_rate", "center_frequency"):
                     if not re.fullmatch(r"[0-9]{1,12}(\.0*)?", value):
-                        raise InputError(f"{sidecar}: {key} must be a whole number of Hz, not {value[:40]!r}.")
+                        raise InputError(Finding("recording.bad_sidecar", path=sidecar, key=key, value=value[:40]))
                     values[key] = float(value)
     return Tuning(values.get("sample_rate"), values.get("center_frequency"))
 
@@ -100,41 +101,41 @@ def sdriq_header(stream: BinaryIO, name: object) -> tuple[Tuning, int]:
     block = stream.read(SDRIQ_HEADER_BYTES)
     rate, centre, bits = struct.unpack_from("<IQ8xI", block) if is_sdriq_header(block) else (0, 0, 0)
     if bits not in (16, 24):
-        raise InputError(f"{name} has no sound SDRangel header. Record it again, or add format= and rate=.")
+        raise InputError(Finding("recording.bad_sdriq", "record_or_state", path=name))
     while more := stream.read(1 << 20):
         block = block[1 - SDRIQ_HEADER_BYTES :] + more
         if any(is_sdriq_header(block[at.start() - 20 : at.end() + 4]) for at in _SDRIQ_SIZES.finditer(block, 20)):
-            raise InputError(f"{name} is two SDRangel recordings joined. Give each recording on its own.")
+            raise InputError(Finding("recording.sdriq_joined", "give_each_alone", path=name))
     return Tuning(rate or None, centre or None), bits
 
 
 def parse_sigmf(text: bytes, name: object) -> Sigmf:
     def fault(problem: str) -> InputError:
-        return InputError(f"{name}: {problem}. Mend it, or give the data file with format= and rate=.")
+        return InputError(Finding("sigmf.fault", "mend_sigmf", path=name, problem=problem))
 
     def value(section: dict[str, Any], key: str, *kinds: type) -> Any:
         found = section.get(f"core:{key}")
         if found is not None and (type(found) not in kinds or (kinds != (str,) and not 0 <= found < 1e15)):
-            raise fault(f"core:{key} cannot be {str(found)[:40]!r}")
+            raise fault(Finding("sigmf.bad_value", key=key, value=str(found)[:40]))
         return found
 
     if len(text) > MAX_METADATA_BYTES:
-        raise fault(f"the metadata is larger than {MAX_METADATA_BYTES} bytes")
+        raise fault(Finding("sigmf.too_large", limit=MAX_METADATA_BYTES))
     try:
         meta = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise fault(f"the metadata is not JSON ({error})") from error
+        raise fault(Finding("sigmf.not_json", error=error)) from error
     whole = meta.get("global") if isinstance(meta, dict) else None
     captures = meta.get("captures") or [{}] if isinstance(whole, dict) else None
     if not isinstance(whole, dict) or not isinstance(captures, list) or not all(isinstance(c, dict) for c in captures):
-        raise fault("the metadata lacks SigMF's `global` and `captures`")
+        raise fault(Finding("sigmf.incomplete"))
     datatype = value(whole, "datatype", str) or ""
     if not re.fullmatch(r"c([iu]8(_[lb]e)?|([iu](16|32)|f(32|64))_[lb]e)", datatype):
-        raise fault(f"core:datatype {datatype[:40]!r} is not complex IQ")
+        raise fault(Finding("sigmf.not_iq", datatype=datatype[:40]))
     if value(whole, "num_channels", int) not in (None, 1):
-        raise fault("only one channel can be read")
+        raise fault(Finding("sigmf.channels"))
     if any(value(capture, "header_bytes", int) for capture in captures[1:]):
-        raise fault("headers between captures cannot be read")
+        raise fault(Finding("sigmf.headers"))
     centres = {value(capture, "frequency", int, float) for capture in captures} - {None}
     rate = value(whole, "sample_rate", int, float)
     return Sigmf(

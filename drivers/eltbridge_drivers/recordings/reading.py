@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from eltbridge.files.text import open_binary, unreadable
+from eltbridge.findings import Finding
 from eltbridge.message.errors import InputError
 from eltbridge.radio.audio import MAX_CHANNELS
 from eltbridge.radio.dsp import Array
@@ -36,11 +37,11 @@ class Recording:
 def open_recording(path: Path, file_format: str, kind: str, given: Tuning) -> list[Recording]:
     """The ways to read it, likeliest first. Only a two-channel sound file can have more than one."""
     if not path.stat().st_size:
-        raise InputError(f"{path} is empty. Record it again.")
+        raise InputError(Finding("recording.empty", "record_again", path=path))
     if file_format == SOUND:
         return _sound(path, kind, given)
     if kind == "audio":
-        raise InputError(f"{path} is raw IQ, so kind=audio does not apply. Give audio as a sound file, such as WAV.")
+        raise InputError(Finding("recording.not_audio", "give_sound_file", path=path))
     if file_format == SIGMF:
         return [_sigmf(path, given)]
     if file_format == SDRIQ:
@@ -59,9 +60,7 @@ def data_file(path: Path) -> Path:
 
 def _raw(path: Path, datatype: str, tuning: Tuning, start: int, size: int, gain: int = 1) -> Recording:
     if not tuning.rate:
-        raise InputError(
-            f"The sample rate of {path} is not in its name or metadata. Add it, as in file:{path},rate=1024000"
-        )
+        raise InputError(Finding("recording.no_rate", "add_rate", path=path))
     sample_format = SampleFormat(datatype, gain)
 
     def blocks() -> Iterator[tuple[Array, float]]:
@@ -115,9 +114,7 @@ def _sigmf_archive(path: Path) -> tuple[metadata.Sigmf, int, int]:
             (meta,), (data,) = ([m for m in files if m.name.endswith(end)] for end in (".sigmf-meta", ".sigmf-data"))
             text = archive.extractfile(meta).read(metadata.MAX_METADATA_BYTES + 1)  # type: ignore[union-attr]
     except (tarfile.TarError, ValueError) as error:
-        raise InputError(
-            f"{path} is not a SigMF archive of one recording. Unpack it and give the .sigmf-meta."
-        ) from error
+        raise InputError(Finding("sigmf.bad_archive", "unpack_sigmf", path=path)) from error
     return metadata.parse_sigmf(text, path), data.offset_data, data.size
 
 
@@ -125,9 +122,11 @@ def _sound(path: Path, kind: str, given: Tuning) -> list[Recording]:
     sound = SoundFile(path)
     rate, channels = sound.rate, sound.channels
     if channels > MAX_CHANNELS:
-        raise InputError(f"{path} has {channels} channels; at most {MAX_CHANNELS} are read. Export the radio's alone.")
+        raise InputError(
+            Finding("recording.many_channels", "export_radio", path=path, channels=channels, max_channels=MAX_CHANNELS)
+        )
     if kind == "iq" and channels != 2:
-        raise InputError(f"IQ needs two channels, and {path} has {channels}. Leave out kind=iq.")
+        raise InputError(Finding("recording.not_two_channels", "leave_kind_out", path=path, channels=channels))
     with open_binary(path) as stream:
         auxi = metadata.auxi_centre(stream)
     tuning = given.otherwise(Tuning(rate, auxi)).otherwise(metadata.from_name(path))

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from eltbridge.findings import Finding
 from eltbridge.message.errors import InputError
 from eltbridge.radio.dsp import Array
 
@@ -38,6 +39,6 @@ def finite(samples: Array, path: Path) -> Array:
     if sane.all():
         return samples
     if sane.mean() < 0.98:
-        raise InputError(f"{path} does not hold floating-point samples. Name its format: format=cu8, cs8 or cs16.")
+        raise InputError(Finding("recording.not_float", "name_format", path=path))
     values[~sane] = 0
     return samples

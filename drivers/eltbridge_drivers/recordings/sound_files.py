@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from eltbridge.files.text import open_binary, unreadable
+from eltbridge.findings import Finding
 from eltbridge.message.errors import InputError
 from eltbridge.radio.dsp import Array
 
@@ -20,19 +21,22 @@ _LAYOUTS = {
     "FLAC": frame_layouts.flac,
     "Ogg": frame_layouts.ogg,
     "MP4": container_layouts.mp4,
-    "WebM or Matroska": container_layouts.matroska,
+    "WebM/Matroska": container_layouts.matroska,
     "AVI": container_layouts.avi,
     "Windows Media": container_layouts.asf,
 }
+_PICTURE = "sound.picture", "give_recording"
 _NOT_READ = {
-    (b"#EXTM3U", b"ffconcat", b"[playlist]"): "a playlist. Give the recording itself",
-    (b"ZIQ",): "SatDump's compressed IQ. Record it again as cf32 or cs16",
-    (b"#!SILK", b"\x02#!SILK"): "a SILK voice message. Save it as WAV",
-    (b"PK\x03\x04", b"\x1f\x8b\x08", b"7z\xbc\xaf", b"Rar!", b"\x28\xb5\x2f\xfd", b"\xfd7zXZ"): "an archive. Unpack it",
-    (b"\x89PNG", b"\xff\xd8\xff", b"GIF8"): "a picture. Give the recording itself",
+    (b"#EXTM3U", b"ffconcat", b"[playlist]"): ("sound.playlist", "give_recording"),
+    (b"ZIQ",): ("sound.ziq", "record_uncompressed"),
+    (b"#!SILK", b"\x02#!SILK"): ("sound.silk", "save_as_wav"),
+    (b"PK\3\4", b"\x1f\x8b\x08", b"7z\xbc\xaf", b"Rar!", b"\x28\xb5\x2f\xfd", b"\xfd7zXZ"): (
+        "sound.archive",
+        "unpack_it",
+    ),
+    (b"\x89PNG", b"\xff\xd8\xff", b"GIF8"): _PICTURE,
 }
 _PROGRAM_STREAM = b"\0\0\x01\xba"  # It holds runs of frames, which would pass for an MP3 file.
-_IF_RAW = f"If it is raw IQ, add rate= and format={' or '.join(RAW_FORMATS)}."
 
 
 def layout_of(content: Content, kind: str) -> tuple[str, Layout]:
@@ -63,53 +67,52 @@ class SoundFile:
                 done += len(block)
                 self._check_length(done / self.rate)
             if done < due:
-                raise NotWholeError(f"decoding stopped after {done / self.rate:.1f} of {self._decoded.seconds:.1f} s")
+                raise NotWholeError(
+                    Finding("sound.stopped_early", done=done / self.rate, seconds=self._decoded.seconds)
+                )
         if not done:
-            raise InputError(f"{self._path} holds no samples. Was the recording stopped properly? Record it again.")
+            raise InputError(Finding("sound.empty", "record_again", path=self._path))
 
     def _layout(self, content: Content) -> Layout:
         head = content.at(content.start, 32)
         if what := next((what for starts, what in _NOT_READ.items() if head.startswith(starts)), None):
-            raise InputError(f"{self._path} is not a sound file but {what}.")
+            raise InputError(Finding(*what, path=self._path))
         if head[4:8] == b"ftyp" and head[8:12] in (b"heic", b"heix", b"mif1", b"avif"):
-            raise InputError(f"{self._path} is not a sound file but a picture. Give the recording itself.")
+            raise InputError(Finding(*_PICTURE, path=self._path))
         self._kind = "MP4" if head[4:8] in (b"moov", b"mdat", b"wide") else kind_of(head)
         self._kind, layout = layout_of(content, self._kind)
         return layout
 
     def _decoder(self, layout: Layout, size: int) -> libsndfile.Decoded | ffmpeg.Decoded:
-        why = ""
+        path, kind, raw, why = self._path, self._kind, "|".join(RAW_FORMATS), ""
         if layout.spans:
             try:
                 return libsndfile.Decoded(self._path, layout)
             except libsndfile.UnsuitedError as error:
-                why = f" ({error})" if layout.is_walked else ""
+                why = Finding.of(error) if layout.is_walked else ""
                 if layout.frames is not None:
-                    raise NotWholeError(f"it is damaged{why}") from error
+                    raise NotWholeError(Finding("sound.damaged", why=error)) from error
         if not ffmpeg.program():
-            if self._kind:
-                problem = f"is a recording ({self._kind}) that only the ffmpeg program can read{why}."
-                raise InputError(f"{self._path} {problem} {ffmpeg.HOW_TO_GET}")
-            problem = "is not a sound file of a kind that can be read without the ffmpeg program."
-            raise InputError(f"{self._path} {problem} {ffmpeg.HOW_TO_GET} {_IF_RAW}")
+            if kind:
+                raise InputError(Finding("sound.needs_ffmpeg", "get_ffmpeg", path=path, kind=[kind, why]))
+            raise InputError(Finding("sound.unknown_without_ffmpeg", "get_ffmpeg_or_raw", path=path, formats=raw))
         try:
             return ffmpeg.Decoded(self._path, layout, size, self._kind == "MP4")
         except ffmpeg.NotOpenedError as error:
             if self._kind:
-                raise NotWholeError(f"ffmpeg cannot open it ({error})") from error
-            problem = "is a binary file, but not a sound file of a kind that is read. Save the recording as WAV."
-            raise InputError(f"{self._path} {problem} {_IF_RAW}") from error
+                raise NotWholeError(Finding("ffmpeg.not_opened", error=error)) from error
+            raise InputError(Finding("sound.unknown", "save_or_raw", path=path, formats=raw)) from error
 
     def _check_length(self, seconds: float) -> None:
         if seconds > MAX_HOURS * 3600:
-            raise InputError(f"{self._path} is longer than {MAX_HOURS} hours, or is damaged. Give a shorter recording.")
+            raise InputError(Finding("sound.too_long", "give_shorter", path=self._path, max_hours=MAX_HOURS))
 
     @contextlib.contextmanager
     def _explained(self) -> Iterator[None]:
         try:
             yield
         except NotWholeError as error:
-            named = f"{self._path} ({self._kind})" if self._kind else self._path
-            raise InputError(f"The recording {named} cannot be read whole: {error}. {error.advice}") from error
+            code = "sound.kind_not_whole" if self._kind else "sound.not_whole"
+            raise InputError(Finding(code, error.remedy, path=self._path, kind=self._kind, why=error)) from error
         except OSError as error:
             raise unreadable(self._path, error) from error

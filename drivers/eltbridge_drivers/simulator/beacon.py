@@ -2,6 +2,7 @@
 
 import time
 
+from eltbridge.findings import Finding
 from eltbridge.message.assigned import assigned_id
 from eltbridge.message.bch import BCH1, BCH2, FRAME_BITS, SECOND_FRAME_BITS
 from eltbridge.message.decoder import ID_BITS, decode
@@ -11,18 +12,18 @@ from eltbridge.message.position import Position
 from eltbridge.message.second import ID_DIGITS, SELF_TEST_LEAD
 
 FAULTS = {
-    "stuck_bit": "One bit of memory does not take the write",
-    "write_ignored": "The write is acknowledged and not stored",
-    "dongle_overwrite": "Memory reads back right; the burst carries another aircraft's ID",
-    "alternating_id": "One self-test gives a right burst, then a wrong one",
-    "bad_bch1": "BCH-1 is wrong in every burst",
-    "bad_bch2": "BCH-2 is wrong in every long burst",
-    "no_burst": "The self-test sends nothing",
-    "unplug": "The link drops during the write",
-    "live_burst": "The burst has the normal frame sync",
-    "truncated": "A long self-test stops at bit 112",
-    "line_noise": "Some link frames are damaged or lost",
-    "cold_start": "The first self-test sends nothing",
+    "stuck_bit": Finding("sim.stuck_bit"),
+    "write_ignored": Finding("sim.write_ignored"),
+    "dongle_overwrite": Finding("sim.dongle_overwrite"),
+    "alternating_id": Finding("sim.alternating_id"),
+    "bad_bch1": Finding("sim.bad_bch1"),
+    "bad_bch2": Finding("sim.bad_bch2"),
+    "no_burst": Finding("sim.no_burst"),
+    "unplug": Finding("sim.unplug"),
+    "live_burst": Finding("sim.live_burst"),
+    "truncated": Finding("sim.truncated"),
+    "line_noise": Finding("sim.line_noise"),
+    "cold_start": Finding("sim.cold_start"),
 }
 FACTORY_ID = encode(protocol="serial_user_elt_serial", country=366, serial=10001, tac=112).hex_id
 STRAPPED_FACTORY_ID = encode(address="A00001").hex_id

@@ -4,7 +4,7 @@ import contextlib
 
 import click
 
-from eltbridge.bench.record import SIMULATION_MARK
+from eltbridge.findings import Finding, phrase
 from eltbridge.message.errors import InputError
 
 from .beacon import FAULTS, STRAPPED_FACTORY_ID, SimulatedBeacon
@@ -23,12 +23,7 @@ _EXTRAS = {
 
 @click.command(epilog="\b\nFaults:\n" + "\n".join(f"  {name:17} {effect}" for name, effect in FAULTS.items()))
 @click.option("--pty", is_flag=True, help="Serve on a pseudo-terminal (not on Windows).")
-@click.option(
-    "--tcp",
-    type=click.IntRange(0, 65535),
-    metavar="PORT",
-    help="Serve on loopback; 0, the default, picks a port.",
-)
+@click.option("--tcp", type=click.IntRange(0, 65535), metavar="PORT", help="Serve on loopback; by default any port.")
 @click.option("--fault", type=click.Choice(list(FAULTS)), metavar="NAME", help="Give the beacon a fault.")
 @click.option("--id", "hex_id", metavar="HEX", help="The ID it starts with, instead of its US factory code.")
 @click.option("--long", is_flag=True, help="Send user protocols as long (user-location) messages.")
@@ -47,9 +42,9 @@ def simulate(
 ) -> None:
     """Serve a simulated ELT until Ctrl-C. The first line of output is the DEVICE to use."""
     if pty and tcp is not None:
-        raise InputError("Give --pty or --tcp, not both.")
+        raise InputError(phrase("Give --pty or --tcp, not both."))
     if stuck_strap and "numato" not in extras:
-        raise InputError("--stuck-strap needs --with numato.")
+        raise InputError(phrase("--stuck-strap needs --with numato."))
     beacon = SimulatedBeacon(fault or "", hex_id or (STRAPPED_FACTORY_ID if "numato" in extras else None), long)
     devices = {
         "link": LinkFirmware(beacon).connect,
@@ -62,6 +57,6 @@ def simulate(
     for name in ("link", *extras):
         port = server.add_pty(devices[name]) if pty else server.add_tcp(devices[name], (name == "link" and tcp) or 0)
         click.echo(_EXTRAS.get(name, "link:{}").format(port))
-    click.echo(f"{SIMULATION_MARK}. The beacon keeps its memory until you press Ctrl-C.", err=True)
+    click.echo(f"{Finding('mark.simulated')}. The beacon keeps its memory until you press Ctrl-C.", err=True)
     with contextlib.suppress(KeyboardInterrupt):
         server.run()

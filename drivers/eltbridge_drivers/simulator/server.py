@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable
 from typing import Self
 
+from eltbridge.findings import Finding
 from eltbridge.message.errors import InputError
 
 from .wire import Responder, UnpluggedError
@@ -29,7 +30,7 @@ class Server:
     def add_pty(self, connect: Callable[[], Responder]) -> str:
         """Returns the name of the port."""
         if sys.platform == "win32":
-            raise InputError("Windows has no pseudo-terminals. Use --tcp 0.")
+            raise InputError(Finding("sim.no_pty", "serve_any_port"))
         import tty
 
         # The far end is held open too, so that the port outlives each client.
@@ -52,7 +53,7 @@ class Server:
         try:
             listener = self._resources.enter_context(socket.create_server(("127.0.0.1", port)))
         except OSError as error:
-            raise InputError(f"Cannot listen on port {port}: {error.strerror}. Use --tcp 0 for a free one.") from error
+            raise InputError(Finding("sim.port_taken", "serve_any_port", port=port, error=error)) from error
         self._selector.register(listener, selectors.EVENT_READ, lambda: self._accept(listener, connect()))
         return f"socket://127.0.0.1:{listener.getsockname()[1]}"
 

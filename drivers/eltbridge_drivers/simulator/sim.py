@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 from eltbridge.bench.devices import Burst, DriverInfo, PositionFeed, Window
 from eltbridge.bench.spec import DeviceSpec
+from eltbridge.findings import Finding, phrase
 from eltbridge.message.errors import InputError
 from eltbridge_protocols.position_feeds import nmea_sentences
 
@@ -17,7 +18,7 @@ from .peripherals import navigation_input
 from .wire import Responder, UnpluggedError
 
 _IDLE_S = 0.002
-_NO_WAVEFORM = "The receiver does not hear second-generation beacons. Leave rf=on out."
+_NO_WAVEFORM = Finding("sim.no_waveform", "leave_rf_out")
 
 
 class MemoryPort:
@@ -37,7 +38,7 @@ class MemoryPort:
         try:
             self._arrived += self._respond(data)
         except UnpluggedError as error:
-            raise lost("the simulator", "unplugged") from error
+            raise lost(phrase("the simulator"), Finding("sim.unplugged")) from error
 
     def close(self) -> None:
         self._arrived = b""
@@ -45,15 +46,15 @@ class MemoryPort:
 
 class SimulatedLink(LinkDevice, PositionFeed):
     info = DriverInfo(
-        summary="Simulated ELT, programmer and tester",
-        wire_source=WIRE_SOURCE,
-        example="sim",
+        Finding("sim.summary"),
+        WIRE_SOURCE,
+        "sim",
         options={
-            "fault": f"one of {', '.join(FAULTS)}",
-            "id": "the ID it starts with, instead of its US factory code; 23 digits make it second-generation",
-            "rf": "on: each burst is modulated, given noise and demodulated, in memory",
-            "cn0": "the signal's strength for rf=on, in dB-Hz; 75 by default",
-            "long": "on: user protocols send the long (user-location) message",
+            "fault": Finding("option.fault", choices=list(FAULTS)),
+            "id": Finding("option.sim_id"),
+            "rf": Finding("option.rf"),
+            "cn0": Finding("option.cn0"),
+            "long": Finding("option.long"),
         },
     )
     simulated = True
@@ -63,10 +64,14 @@ class SimulatedLink(LinkDevice, PositionFeed):
     def __init__(self, spec: DeviceSpec) -> None:
         super().__init__(spec)
         if spec.target:
-            raise InputError(f"sim takes options after a comma, not a colon: sim,{spec.target}")
+            raise InputError(Finding("sim.colon", target=spec.target))
         self.beacon = SimulatedBeacon(spec.choice("fault", FAULTS), spec.options.get("id"), spec.switch("long"))
         self._navigation_input = navigation_input(self.beacon)
         self._cn0 = spec.number("cn0", 75, 0, 120) if spec.switch("rf") else None
+
+    def open(self) -> None:
+        super().open()
+        self.description = Finding("sim.faulty" if self.beacon.fault else "sim.described", fault=self.beacon.fault)
 
     def check_can_write(self, hex_id: str) -> None:
         if self._cn0 is not None and len(hex_id) > 15:

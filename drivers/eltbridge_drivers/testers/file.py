@@ -10,10 +10,11 @@ from eltbridge.bench.operator import Operator
 from eltbridge.bench.spec import DeviceSpec
 from eltbridge.files.reports.documents import report_text
 from eltbridge.files.text import marked_encoding, open_binary, sha256_of
+from eltbridge.findings import Finding, phrase
 from eltbridge.message.errors import InputError
 
 from ..recordings.formats import FORMATS, RAW_FORMATS, TEXT, format_of
-from .text_bursts import NO_CODE_ADVICE, Reading
+from .text_bursts import Reading
 from .text_labels import LABEL_OPTIONS, TextReader
 
 if TYPE_CHECKING:
@@ -22,14 +23,14 @@ if TYPE_CHECKING:
 
 class FileTester(Tester):
     info = DriverInfo(
-        summary="A tester's export or report, or a recording of audio or IQ",
-        wire_source="the file formats' own documents",
-        example="file:burst.wav",
+        Finding("file_tester.summary"),
+        Finding("file_tester.source"),
+        "file:burst.wav",
         options={
-            "rate": "samples a second, where the file does not say",
-            "centre": "the centre frequency of IQ, in Hz",
-            "format": f"one of {', '.join(FORMATS)}, where the name does not say",
-            "kind": "audio or iq, for a two-channel sound file",
+            "rate": Finding("option.file_rate"),
+            "centre": Finding("option.file_centre"),
+            "format": Finding("option.format", formats=FORMATS),
+            "kind": Finding("option.sound_kind"),
             **LABEL_OPTIONS,
         },
     )
@@ -39,7 +40,7 @@ class FileTester(Tester):
 
     def __init__(self, spec: DeviceSpec) -> None:
         super().__init__(spec)
-        self._path = Path(spec.need_target("a file name", "burst.wav").strip('"'))
+        self._path = Path(spec.need_target(phrase("a file name"), "burst.wav").strip('"'))
         self._format, self._kind = spec.choice("format", FORMATS), spec.choice("kind", ("audio", "iq"))
         self._rate, self._centre_hz = spec.optional_number("rate", 1, 1e9), spec.optional_number("centre", 1, 1e11)
         self._replay: Replay | None = None
@@ -49,7 +50,7 @@ class FileTester(Tester):
     def open(self) -> None:
         self._path = Path(os.path.expanduser(self._path))  # noqa: PTH111 - Path's own raises on "~stranger".
         if os.path.exists(self._path) and not self._path.is_file():  # noqa: PTH110 - likewise on a long name.
-            raise InputError(f"{self._path} is not an ordinary file. Give the file that was saved.")
+            raise InputError(Finding("file_tester.not_a_file", "give_saved_file", path=self._path))
         with open_binary(self._path) as stream:
             head = stream.read(512)
         file_format, source = self._format or format_of(self._path, head), self._path
@@ -60,7 +61,7 @@ class FileTester(Tester):
 
             self._replay = Replay(self._path, file_format, self._kind, self._rate, self._centre_hz)
             self.origin, source = "replayed", self._replay.data_file
-        self.description = f"{source.name}, SHA-256 {sha256_of(source)}"
+        self.description = Finding("file_tester.described", name=source.name, sha256=sha256_of(source))
 
     def examine(self, operator: Operator) -> None:
         if not self._replay:
@@ -72,7 +73,9 @@ class FileTester(Tester):
     def silence_advice(self) -> str:
         if self._replay:
             return self._replay.advice
-        return (self._reading and self._reading.advice) or f"{self._path.name} holds no beacon code. {NO_CODE_ADVICE}"
+        return (self._reading and self._reading.advice) or Finding(
+            "file_tester.no_code", "give_whole_message", path=self._path.name
+        )
 
     def losses(self) -> list[str]:
         return self._reading.losses if self._reading else []
@@ -81,7 +84,7 @@ class FileTester(Tester):
         unprintable = sum(byte < 9 or byte > 126 for byte in head) > 0.3 * len(head) and not marked_encoding(head)
         if not self._format and (self._rate or (unprintable and self._path.suffix.lower() in (".bin", ".iq", ".raw"))):
             raise InputError(
-                f"The name {self._path.name} does not tell its format. Add format={' or '.join(RAW_FORMATS)}."
+                Finding("file_tester.no_format", "add_format", path=self._path.name, formats="|".join(RAW_FORMATS))
             )
         self._text = report_text(self._path, self._path)
 

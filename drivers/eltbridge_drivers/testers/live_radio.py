@@ -14,6 +14,7 @@ from eltbridge.bench.devices import Burst, Tester, Window
 from eltbridge.bench.errors import DeviceError, DeviceTimeoutError
 from eltbridge.bench.listener import MAX_BURSTS
 from eltbridge.bench.spec import DeviceSpec
+from eltbridge.findings import Finding
 
 if TYPE_CHECKING:
     from eltbridge.radio.dsp import Array
@@ -125,10 +126,7 @@ class LiveRadio(Tester, ABC):
         return [self._too_slow] if self._too_slow else []
 
     def _slowness(self) -> str:
-        return (
-            f"The link or this computer is too slow: {self._read_s:.1f} s of samples came in {self.now_s():.1f} s. "
-            "Use a cable instead of Wi-Fi, or a lower sample rate."
-        )
+        return Finding("receiver.too_slow", "speed_up", read_s=self._read_s, elapsed=self.now_s())
 
     def _lag_s(self) -> float:
         return self.now_s() - self._read_s
@@ -161,7 +159,7 @@ class LiveRadio(Tester, ABC):
             raise self._fault
         if time.monotonic() - self._last_block > self.stall_s and self._blocks.empty():
             raise DeviceTimeoutError(
-                f"{self.spec} sent no samples for {self.stall_s:g} s. Check its cable and restart it."
+                Finding("receiver.stalled", "restart_receiver", device=self.spec, stall_s=self.stall_s)
             )
 
     def _repeat(self, work: Callable[[], None]) -> None:
@@ -171,7 +169,7 @@ class LiveRadio(Tester, ABC):
         except DeviceError as error:
             self._fault = error
         except Exception as error:
-            self._fault = DeviceError(f"The receiver failed: {error!r}. Test again, and report it if it recurs.")
+            self._fault = DeviceError(Finding("receiver.failed", "report_fault", error=repr(error)))
 
     def _read(self) -> None:
         block = self.read_block()

@@ -7,6 +7,7 @@ from typing import Literal
 
 from eltbridge.bench.devices import Burst, DriverInfo, Tester, Window
 from eltbridge.bench.spec import DeviceSpec
+from eltbridge.findings import Finding
 from eltbridge.message.errors import InputError
 from eltbridge_protocols import mt_rx
 from eltbridge_protocols.lines import LineReader
@@ -16,11 +17,11 @@ from ..ports.port import drain
 from ..ports.serial_port import SERIAL_OPTIONS, SerialDevice
 
 _RP2040_BOOTLOADER_BAUD = 1200
-_SWITCH_TO_MT6 = "MT1 lines show only the ID. Switch the receiver to its MT6 format, which shows the whole burst."
+_SWITCH_TO_MT6 = Finding("mtrx.id_only", "switch_to_mt6")
 
 
 class LineReceiver(SerialDevice, Tester, ABC):
-    chatter_advice: str
+    silence_remedy: str
 
     def __init__(self, spec: DeviceSpec) -> None:
         super().__init__(spec)
@@ -50,24 +51,23 @@ class LineReceiver(SerialDevice, Tester, ABC):
         return [Burst(digits)] if digits else []
 
     def losses(self) -> list[str]:
-        return [f"{self._damaged} of the receiver's lines came damaged. Check its cable."] if self._damaged else []
+        return [Finding("lines.damaged", "check_its_cable", lines=self._damaged)] if self._damaged else []
 
     def silence_advice(self) -> str:
-        if not self._bytes_seen:
-            return f"{self.spec} sent nothing at all. Check its port, cable and power. {self.chatter_advice}"
-        return f"{self.spec} sent {self._bytes_seen} bytes but no whole frame line. {self.chatter_advice}"
+        code = "lines.no_frame" if self._bytes_seen else "lines.nothing"
+        return Finding(code, self.silence_remedy, device=self.spec, n=self._bytes_seen)
 
 
 class SarsatJrx(LineReceiver):
     info = DriverInfo(
-        summary="SarsatJRX ESP32 receiver (its demo and stored frames look like received ones)",
-        wire_source="source code of fredzo/SarsatJRX 1.0.1",
-        example="sarsatjrx:/dev/ttyUSB0",
-        connection="serial",
+        Finding("sarsatjrx.summary"),
+        Finding("sarsatjrx.source"),
+        "sarsatjrx:/dev/ttyUSB0",
+        "serial",
         options=SERIAL_OPTIONS,
     )
     dtr = False
-    chatter_advice = "Check that it is a SarsatJRX, and that its radio is on the beacon's channel."
+    silence_remedy = "check_sarsatjrx"
 
     def bursts_on(self, line: str) -> list[Burst]:
         return self._framed(sarsatjrx_frame(line), line)
@@ -75,39 +75,30 @@ class SarsatJrx(LineReceiver):
 
 class Rp2040(LineReceiver):
     info = DriverInfo(
-        summary="f4dvk RP2040 receiver on a Quansheng radio",
-        wire_source="source code of f4dvk/Sarsat_UV-K1-5_RP2040, commit 1f50291",
-        example="rp2040:COM5",
-        connection="serial",
+        Finding("rp2040.summary"),
+        Finding("driver.source_code", project="f4dvk/Sarsat_UV-K1-5_RP2040", commit="1f50291"),
+        "rp2040:COM5",
+        "serial",
         options=SERIAL_OPTIONS,
         usb_ids=((0x2E8A, 0x000A), (0x2E8A, 0x0009)),
     )
     settle_s = 1.5  # It prints a burst only when its window of 1.1 s ends.
     tries = 3  # It decodes in separate windows, and loses a burst that straddles two.
-    chatter_advice = (
-        "It misses about one burst in three, so try again. Check that the radio is on the beacon's channel "
-        "and not in APRS or KISS mode."
-    )
+    silence_remedy = "check_rp2040"
 
     def __init__(self, spec: DeviceSpec) -> None:
         super().__init__(spec)
         if self.baud == _RP2040_BOOTLOADER_BAUD:
-            raise InputError("At 1200 baud the RP2040 reboots into its bootloader. Leave baud= out.")
+            raise InputError(Finding("rp2040.bootloader", "leave_baud_out"))
 
     def bursts_on(self, line: str) -> list[Burst]:
         return self._framed(rp2040_frame(line), line)
 
 
 class MtRx(LineReceiver):
-    info = DriverInfo(
-        summary="WTE MT-RX or 406-SD-1 receiver",
-        wire_source="WTE's manuals, as followed by roby2014/wte-mt-rx-parser, commit c619d13",
-        example="mtrx:COM4",
-        connection="serial",
-        options=SERIAL_OPTIONS,
-    )
+    info = DriverInfo(Finding("mtrx.summary"), Finding("mtrx.source"), "mtrx:COM4", "serial", options=SERIAL_OPTIONS)
     baud = 9600
-    chatter_advice = "Check its speed: 9600 baud, or baud=4800 with its NMEA output on."
+    silence_remedy = "check_mtrx"
 
     def __init__(self, spec: DeviceSpec) -> None:
         super().__init__(spec)
@@ -134,10 +125,9 @@ class MtRx(LineReceiver):
         return bursts
 
     def losses(self) -> list[str]:
-        missing = [f"The sequence numbers show {self._missing} of the receiver's lines missing."]
-        return super().losses() + (missing if self._missing else [])
+        return super().losses() + [Finding("mtrx.missing", lines=self._missing)] * bool(self._missing)
 
     def silence_advice(self) -> str:
         if self._undecoded and not self._damaged:
-            return "The receiver heard a signal, but could not decode it. Move it nearer, and test again."
+            return Finding("mtrx.undecoded", "move_nearer")
         return super().silence_advice()

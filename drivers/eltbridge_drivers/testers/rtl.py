@@ -15,6 +15,7 @@ from eltbridge.bench.devices import DriverInfo
 from eltbridge.bench.errors import DeviceError, DeviceOpenError, DeviceUnavailableError
 from eltbridge.bench.radio_checks import BAND_HZ
 from eltbridge.bench.spec import DeviceSpec
+from eltbridge.findings import Finding, phrase
 from eltbridge.message.errors import InputError
 from eltbridge_protocols import rtl_tcp
 
@@ -28,18 +29,18 @@ BLOCK_BYTES = 262_144
 _SKIPPED_BYTES = 3 * BLOCK_BYTES
 _FASTEST_RATE = 3_200_000
 _BELOW_ANY_GAIN_DB = -10
-WIRE_SOURCE = "source code of osmocom/rtl-sdr, commit ae0dd6d"
+WIRE_SOURCE = Finding("driver.source_code", project="osmocom/rtl-sdr", commit="ae0dd6d")
 _OPTIONS = {
-    "rate": "samples a second; 1024000 by default",
-    "gain": "in dB; the lowest by default, since a bench signal is strong",
-    "ppm": "the stick's frequency correction",
-    "centre": "in Hz; by default just above the beacon band, which keeps the DC spike out of it",
+    "rate": Finding("option.stick_rate"),
+    "gain": Finding("option.gain"),
+    "ppm": Finding("option.ppm"),
+    "centre": Finding("option.stick_centre"),
 }
 _PROGRAM_ADVICE = {
-    "No supported devices": "There is no RTL-SDR stick. Plug it in.",
-    "No matching devices": "There is no RTL-SDR stick with that index or serial number. `rtl_test` lists them.",
-    "usb_open error -3": "No permission to open the stick. Install the udev rules, then plug it in again.",
-    "usb_claim_interface error -6": "The stick is in use. Close other radio programs, or unload dvb_usb_rtl28xxu.",
+    "No supported devices": Finding("stick.missing", "plug_stick_in"),
+    "No matching devices": Finding("stick.no_match", "list_sticks"),
+    "usb_open error -3": Finding("stick.forbidden", "install_udev"),
+    "usb_claim_interface error -6": Finding("stick.in_use", "free_stick"),
 }
 
 
@@ -50,7 +51,7 @@ class RtlStick(LiveRadio, ABC):
         super().__init__(spec)
         self.rate = int(spec.number("rate", 1_024_000, 225_001, _FASTEST_RATE))
         if 300_000 < self.rate <= 900_000:
-            raise InputError("An RTL-SDR takes rates of 225001 to 300000 and 900001 to 3200000. Try rate=1024000.")
+            raise InputError(Finding("stick.bad_rate", "usual_rate"))
         spare = self.rate / 2 - (BAND_HZ[1] - BAND_HZ[0])
         self.centre_hz: int = int(spec.number("centre", BAND_HZ[1] + min(50_000, spare // 2), 24e6, 2.2e9))
         self.gain_db = spec.optional_number("gain", -10, 60)
@@ -69,24 +70,20 @@ class RtlStick(LiveRadio, ABC):
         return SampleFormat("cu8").convert(data)
 
     def _describe(self, what: str) -> None:
-        gain = "lowest gain" if self.gain_db is None else f"gain {self.gain_db:g} dB"
-        self.description = f"{what} at {self.centre_hz / 1e6:g} MHz, {gain}, {self.ppm} ppm"
+        gain = Finding("stick.lowest_gain") if self.gain_db is None else Finding("stick.gain", gain_db=self.gain_db)
+        self.description = Finding(
+            "stick.described", what=what, mhz=self.centre_hz / 1000000.0, gain=gain, ppm=self.ppm
+        )
 
 
 class RtlTcp(RtlStick):
-    info = DriverInfo(
-        summary="An RTL-SDR stick, through an rtl_tcp server",
-        wire_source=WIRE_SOURCE,
-        example="rtl_tcp:127.0.0.1:1234",
-        connection="tcp",
-        options=_OPTIONS,
-    )
+    info = DriverInfo(Finding("rtl_tcp.summary"), WIRE_SOURCE, "rtl_tcp:127.0.0.1:1234", "tcp", options=_OPTIONS)
 
     def __init__(self, spec: DeviceSpec) -> None:
         super().__init__(spec)
         match = re.fullmatch(r"\[([0-9a-fA-F:]+)\](?::(\d{1,5}))?|([^:]*)(?::(\d{1,5}))?", spec.target, re.ASCII)
         if not match or int(match[2] or match[4] or 1) > 65535:
-            raise InputError(f"{spec.target!r} is not HOST:PORT. Write it as in rtl_tcp:127.0.0.1:1234.")
+            raise InputError(Finding("rtl_tcp.bad_address", "write_host", target=spec.target))
         self._address = match[1] or match[3] or "127.0.0.1", int(match[2] or match[4] or 1234)
         self._socket: socket.socket | None = None
         self.skipped_s = _SKIPPED_BYTES / 2 / _FASTEST_RATE
@@ -96,25 +93,23 @@ class RtlTcp(RtlStick):
         try:
             self._socket = socket.create_connection(self._address, self.stall_s)
         except PermissionError as error:
-            raise DeviceOpenError(f"No permission to connect to {where}. Check the firewall.") from error
+            raise DeviceOpenError(Finding("rtl_tcp.forbidden", "check_firewall", device=where)) from error
         except (OSError, UnicodeError) as error:
-            raise DeviceOpenError(f"There is no rtl_tcp server at {where} ({error}). Start `rtl_tcp` there.") from error
+            raise DeviceOpenError(Finding("rtl_tcp.no_server", "start_rtl_tcp", device=where, error=error)) from error
         self._stream = self._socket.makefile("rb")
         try:
             header = self._stream.read(rtl_tcp.HEADER_BYTES)
             if not header:
-                raise lost(self.spec, "the server closed it")
+                raise lost(self.spec, Finding("rtl_tcp.closed"))
             if not (tuner := rtl_tcp.tuner_in(header)):
-                raise DeviceOpenError(f"The server at {where} is not rtl_tcp. Check the address and port.")
+                raise DeviceOpenError(Finding("rtl_tcp.other_server", "check_host", device=where))
             self._socket.sendall(rtl_tcp.setup(int(self.rate), self.centre_hz, self.ppm, self.gain_db))
             self._stream.read(_SKIPPED_BYTES)  # These were taken with the server's earlier settings.
         except TimeoutError as error:
-            raise DeviceOpenError(
-                f"The server at {where} sends nothing. Check that it is rtl_tcp, and not in use by another client."
-            ) from error
+            raise DeviceOpenError(Finding("rtl_tcp.silent", "free_rtl_tcp", device=where)) from error
         except OSError as error:
             raise lost(self.spec, error) from error
-        self._describe(f"RTL-SDR with tuner {tuner}, by rtl_tcp,")
+        self._describe(Finding("rtl_tcp.described", tuner=tuner))
 
     def read_bytes(self) -> bytes:
         data = bytearray()
@@ -125,7 +120,7 @@ class RtlTcp(RtlStick):
             if not data:
                 raise lost(self.spec, error) from error
         if not data:
-            raise lost(self.spec, "the server closed it")
+            raise lost(self.spec, Finding("rtl_tcp.closed"))
         return bytes(data)
 
     def stop_source(self) -> None:
@@ -138,10 +133,10 @@ class RtlTcp(RtlStick):
 
 class RtlSdr(RtlStick):
     info = DriverInfo(
-        summary="An RTL-SDR stick, through the rtl_sdr program",
-        wire_source=WIRE_SOURCE,
-        example="rtlsdr",
-        connection="program",
+        Finding("rtl_sdr.summary"),
+        WIRE_SOURCE,
+        "rtlsdr",
+        "program",
         options=_OPTIONS,
         usb_ids=((0x0BDA, 0x2838), (0x0BDA, 0x2832)),
     )
@@ -149,18 +144,16 @@ class RtlSdr(RtlStick):
     def __init__(self, spec: DeviceSpec) -> None:
         super().__init__(spec)
         if not re.fullmatch(r"(\w[\w-]*)?", spec.target):
-            raise InputError(f"{spec.target!r} is not a stick's index or serial number. Write rtlsdr or rtlsdr:0.")
+            raise InputError(Finding("rtl_sdr.bad_index", "write_index", target=spec.target))
         self._process: subprocess.Popen[bytes] | None = None
         self._messages: deque[str] = deque(maxlen=20)
 
     def start_source(self) -> None:
         program = shutil.which("rtl_sdr")
         if sys.platform == "win32":
-            raise DeviceUnavailableError(
-                "On Windows rtl_sdr corrupts piped samples. Start rtl_tcp and use that driver."
-            )
+            raise DeviceUnavailableError(Finding("rtl_sdr.windows", "use_rtl_tcp"))
         if not program:
-            raise DeviceUnavailableError("The rtl_sdr program is not installed. Install the rtl-sdr package.")
+            raise DeviceUnavailableError(Finding("rtl_sdr.missing", "install_rtl_sdr"))
         # rtl_sdr takes the tuner's nearest step, but 0 for automatic gain.
         gain = _BELOW_ANY_GAIN_DB if self.gain_db is None else self.gain_db if abs(self.gain_db) >= 0.1 else 0.1
         command = [program, "-f", str(self.centre_hz), "-s", str(self.rate), "-g", f"{gain:g}", "-p", str(self.ppm)]
@@ -170,10 +163,12 @@ class RtlSdr(RtlStick):
                 command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE
             )
         except OSError as error:
-            raise DeviceUnavailableError(f"{program} does not start ({error}). Reinstall rtl-sdr.") from error
+            raise DeviceUnavailableError(
+                Finding("rtl_sdr.broken", "reinstall_rtl_sdr", path=program, error=error)
+            ) from error
         self._drain = threading.Thread(target=self._keep_messages, args=(self._process,), daemon=True)
         self._drain.start()
-        self._describe("RTL-SDR, by rtl_sdr,")
+        self._describe(Finding("rtl_sdr.described"))
 
     def read_bytes(self) -> bytes:
         assert self._process and self._process.stdout
@@ -203,4 +198,4 @@ class RtlSdr(RtlStick):
         for sign, advice in _PROGRAM_ADVICE.items():
             if any(sign in message for message in messages):
                 return DeviceOpenError(advice)
-        return lost("the stick", f"rtl_sdr ended, saying: {messages[-1] if messages else 'nothing'}")
+        return lost(phrase("the stick"), Finding("rtl_sdr.ended", text=messages[-1] if messages else phrase("nothing")))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from eltbridge.bench.devices import DriverInfo
 from eltbridge.bench.errors import DeviceOpenError, DeviceUnavailableError
 from eltbridge.bench.spec import DeviceSpec
+from eltbridge.findings import Finding, phrase
 
 from ..ports.port import lost
 from .live_radio import LiveRadio
@@ -19,11 +20,11 @@ _MOST_QUEUED_S = 0.5
 
 class SoundCard(LiveRadio):
     info = DriverInfo(
-        summary="An FM receiver's audio, through a sound card",
-        wire_source="PortAudio, through the sounddevice library",
-        example="audio",
-        connection="sound",
-        options={"rate": "samples a second; the card's own by default"},
+        Finding("sound_card.summary"),
+        Finding("sound_card.source"),
+        "audio",
+        "sound",
+        options={"rate": Finding("option.card_rate")},
     )
     is_iq = False
 
@@ -38,10 +39,7 @@ class SoundCard(LiveRadio):
         try:
             import sounddevice
         except (ImportError, OSError) as error:
-            raise DeviceUnavailableError(
-                f'Sound cards cannot be used here ({error}). Run pip install ".[audio]" in eltbridge\'s folder; '
-                "on Linux, install libportaudio2 too."
-            ) from error
+            raise DeviceUnavailableError(Finding("sound_card.unavailable", "install_audio", error=error)) from error
         name = self.spec.target
         device = int(name) if name.isdecimal() else name or None
         try:
@@ -59,18 +57,16 @@ class SoundCard(LiveRadio):
             self._stream.start()
         except (sounddevice.PortAudioError, ValueError) as error:
             raise DeviceOpenError(
-                f"There is no sound input {name or 'by default'}, or it is in use ({error}). No permission to use "
-                "the microphone has the same effect. `python -m sounddevice` lists the inputs; "
-                "where several share a name, as on Windows, give the number."
+                Finding("sound_card.missing", "list_inputs", name=name or phrase("by default"), error=error)
             ) from error
-        self.description = f"FM audio from {card['name']}"
+        self.description = Finding("sound_card.described", name=card["name"])
 
     def now_s(self) -> float:
         """A card queues little, and its clock may run slow."""
         return max(self._given_s, min(super().now_s(), self._given_s + _MOST_QUEUED_S))
 
     def losses(self) -> list[str]:
-        dropped = f"The sound card dropped samples {self._overflows} time(s). Close other programs, and test again."
+        dropped = Finding("sound_card.dropped", "close_programs", n=self._overflows)
         return super().losses() + ([dropped] if self._overflows else [])
 
     def _keep(self, samples: "Array", _count: int, _times: object, status: object) -> None:
@@ -81,7 +77,7 @@ class SoundCard(LiveRadio):
     def read_block(self) -> "Array":
         block = self._arrived.get()
         if block is None:
-            raise lost("the sound card", "its stream stopped")
+            raise lost(phrase("the sound card"), Finding("sound_card.stopped"))
         return block
 
     def stop_source(self) -> None:

@@ -15,15 +15,14 @@ from eltbridge.files.reports.pdf import OWN_OUTPUT
 from eltbridge.files.reports.rule import Ruling, Standing, denies_reception, judge, with_label_below
 from eltbridge.files.reports.splits import whole_entries
 from eltbridge.files.reports.statements import Statements
+from eltbridge.findings import Finding
 from eltbridge.message.errors import InputError
-from eltbridge.message.hextext import quoted
 from eltbridge.message.message import Message
 from eltbridge_protocols.mt_rx import Report
 
 from .text_formats import find_codes, losses_among, own_line, report_of, without_chatter
 
 MAX_CODES, MAX_SECONDS = 50_000, 60
-NO_CODE_ADVICE = "Give the tester's whole hex message (22 to 36 digits, or 63), or its ID if it shows no more."
 _MOST_NAMED = 5
 _TAKEN = (Standing.RECEIVED, Standing.REPAIRED)
 
@@ -39,12 +38,8 @@ class Reading(NamedTuple):
 class UnknownLabelError(InputError):
     def __init__(self, place: str, value: str, label: str) -> None:
         self.value, self.label = value, label.strip(" \t:=\"'*#.{}[]()<>-")
-        option = plain_label(label)
-        super().__init__(
-            f"{place}: {value} stands by the label {quoted(self.label)}, which is not known to mean what the tester "
-            f'received. If it does, add "label={option}" to the device, after a comma; if not, "ignore={option}". '
-            "The settings received_labels and ignored_labels keep these for every job."
-        )
+        values = {"place": place, "value": value, "label": self.label, "option": plain_label(label)}
+        super().__init__(Finding("tester_text.unknown_label", "state_label", **values))
 
 
 class _Code(NamedTuple):
@@ -52,6 +47,11 @@ class _Code(NamedTuple):
     found: Found
     report: Report | None
     ruling: Ruling
+    unit: str
+
+    @property
+    def place(self) -> Finding:
+        return Finding("tester_text.place", unit=self.unit, number=self.entry.line)
 
 
 def form_of(digits: str) -> Form:
@@ -62,30 +62,30 @@ def form_of(digits: str) -> Form:
 def read_bursts(lines: list[str], source: str, labels: Labels) -> Reading:
     """One malformed or doubtful code refuses the whole text: it may be the burst that was wrong."""
     if number := own_line(lines):
-        raise InputError(f"{source}, line {number}: {OWN_OUTPUT}")
+        raise InputError(Finding("tester_text.own_output", source=source, line=number, why=OWN_OUTPUT))
     with naming(source):
-        codes, said, denied, unit = _gather(lines, labels)
+        codes, said, denied = _gather(lines, labels)
     taken = [(code, message) for code in codes if code.ruling.standing in _TAKEN and (message := code.found.message)]
     heard_ids = {message.hex_id for _, message in taken if message.codes}
     for code in codes:
-        _refuse_doubt(code, f"{source}, {unit} {code.entry.line}", heard_ids)
-    losses = list(losses_among((f"{unit} {code.entry.line}", code.report) for code in codes if code.report))
-    left_out = _left_out(codes, unit)
+        _refuse_doubt(code, Finding("tester_text.in_source", source=source, place=code.place), heard_ids)
+    losses = list(losses_among((code.place, code.report) for code in codes if code.report))
+    left_out = _left_out(codes)
     bursts = list(_without_echoes(list(_described(taken, said, labels))))
     if not bursts:
-        advice = f"Nothing was received, by this text. {left_out}".strip() if codes or denied else ""
+        advice = Finding("tester_text.nothing", left_out=left_out) if codes or denied else ""
         return Reading([], losses[:_MOST_NAMED], advice)
     bursts[0] = replace(bursts[0], notes=[*bursts[0].notes, *filter(None, [left_out])])
-    more = [f"{len(losses) - _MOST_NAMED} more were damaged or are missing."] * (len(losses) > _MOST_NAMED)
+    more = [Finding("tester_text.more_lost", more=len(losses) - _MOST_NAMED)] * (len(losses) > _MOST_NAMED)
     return Reading(bursts, losses[:_MOST_NAMED] + more, "")
 
 
-def _gather(lines: list[str], labels: Labels) -> tuple[list[_Code], Statements, bool, str]:
+def _gather(lines: list[str], labels: Labels) -> tuple[list[_Code], Statements, bool]:
     deadline = time.monotonic() + MAX_SECONDS
 
     def find(text: str) -> list[Span]:
         if time.monotonic() > deadline:
-            raise InputError(f"it takes over {MAX_SECONDS} s to read. Give only the report of this test.")
+            raise InputError(Finding("tester_text.too_slow", "only_this_report", max_seconds=MAX_SECONDS))
         return find_codes(text)
 
     entries, unit = entries_of([without_chatter(line) for line in lines], labels, find)
@@ -96,9 +96,9 @@ def _gather(lines: list[str], labels: Labels) -> tuple[list[_Code], Statements, 
             kept.append((with_label_below(entry, following), entry.found, report_of(entry.found)))
         denied = denied or denies_reception(entry, following, labels)
         if len(kept) > MAX_CODES:
-            raise InputError(f"it holds over {MAX_CODES:,} codes. Give only those of this test.")
-    codes = [_Code(entry, found, report, judge(entry, labels, bool(report), denied)) for entry, found, report in kept]
-    return codes, said, denied, unit
+            raise InputError(Finding("tester_text.too_many", "only_these_codes", max_codes=MAX_CODES))
+    codes = [_Code(entry, found, own, judge(entry, labels, bool(own), denied), unit) for entry, found, own in kept]
+    return codes, said, denied
 
 
 def _refuse_doubt(code: _Code, place: str, heard_ids: set[str]) -> None:
@@ -106,26 +106,25 @@ def _refuse_doubt(code: _Code, place: str, heard_ids: set[str]) -> None:
     if standing is Standing.LEFT_OUT or (code.report and not code.report.intact):
         return
     if not message:
-        way_out = f' If it is no beacon code, add "ignore={plain_label(label)}" to the device.'
-        raise InputError(f"{place}: {code.found.error}{way_out if standing is Standing.ASK else ''}")
+        remedy, option = "ignore_label" if standing is Standing.ASK else "", plain_label(label)
+        raise InputError(Finding("tester_text.bad_code", remedy, place=place, error=code.found.error, option=option))
     if standing in _TAKEN or (not message.codes and message.hex_id in heard_ids):  # An ID again changes nothing.
         return
     if standing is Standing.ASK:
         raise UnknownLabelError(place, message.hex, label)
     raise InputError(
-        f"{place}: {message.hex} may be an expected value, not a burst: the text has {quoted(label)} by it. "
-        'Give only what the tester received, or put "Received:" before it on a line of its own.'
+        Finding("tester_text.perhaps_expected", "mark_received", place=place, hex=message.hex, label=label)
     )
 
 
-def _left_out(codes: list[_Code], unit: str) -> str:
+def _left_out(codes: list[_Code]) -> str:
     named = [
-        f"{quoted(code.found.text)} under {quoted(code.ruling.label.strip(' :='))} ({unit} {code.entry.line})"
+        Finding("tester_text.under", text=code.found.text, label=code.ruling.label.strip(" :="), place=code.place)
         for code in codes
         if code.ruling.standing is Standing.LEFT_OUT
     ]
-    more = f" and {len(named) - _MOST_NAMED} more" if len(named) > _MOST_NAMED else ""
-    return f"Left out, as not received: {', '.join(named[:_MOST_NAMED])}{more}." if named else ""
+    code = "tester_text.left_out_more" if (more := len(named[_MOST_NAMED:])) else "tester_text.left_out"
+    return Finding(code, codes=named[:_MOST_NAMED], more=more) if named else ""
 
 
 def _described(
@@ -147,7 +146,7 @@ def _described(
         vouched = label if standing is Standing.RECEIVED else ""
         if labels.sense(code.entry.heading) is Sense.VOUCHED:
             vouched = vouched or code.entry.heading
-        notes = [doubt, vouched and f"The operator states that {quoted(vouched.strip(' :='))} is what was received."]
+        notes = [doubt, vouched and Finding("tester_text.vouched", label=vouched.strip(" :="))]
         shown = code.entry.source
         burst = Burst(message.hex, mode=mode, form=form, source_line=shown, dated=dated, notes=[*filter(None, notes)])
         yield burst, message, bool(code.report)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from eltbridge.files.hexlines import Found, Span, codes_in, try_decode
+from eltbridge.findings import Finding
 from eltbridge_protocols.mt_rx import SEQUENCE_NUMBERS, Report, reports_in
 
 # SarsatJRX's notices, the MT-RX's signal strength, and the NMEA and AIS sentences that it passes on.
@@ -50,12 +51,9 @@ def losses_among(reports: Iterable[tuple[str, Report]]) -> Iterator[str]:
     for place, report in reports:
         if not report.intact:
             damaged += 1
-            yield f"The receiver's message at {place} was damaged on the wire, and proves nothing either way."
+            yield Finding("mtrx.damaged_at", place=place)
             continue
         step = (report.number - last.get(report.unit, report.number)) % SEQUENCE_NUMBERS
         if step > damaged + 1:
-            yield (
-                f"The receiver's numbers jump from {last[report.unit]} to {report.number} at {place}: "
-                "a message is missing, or it was restarted."
-            )
+            yield (Finding("mtrx.jump", before=last[report.unit], after=report.number, place=place))
         last[report.unit], damaged = report.number, 0

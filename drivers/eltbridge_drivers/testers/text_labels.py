@@ -4,16 +4,16 @@ from eltbridge.bench.operator import Operator, Prompt
 from eltbridge.bench.spec import DeviceSpec
 from eltbridge.files.reports.documents import lines_of, naming
 from eltbridge.files.reports.labels import Labels, plain_label, stated_labels
+from eltbridge.findings import Finding
 from eltbridge.message.errors import EltbridgeError
-from eltbridge.message.hextext import quoted
 from eltbridge.settings import change_settings, load_settings
 
 from .text_bursts import Reading, UnknownLabelError, read_bursts
 
 MAX_QUESTIONS = 10
 LABEL_OPTIONS = {
-    "label": "the label of what the tester received, where it is not known; + between several",
-    "ignore": "the label of a value that is not what the tester received",
+    "label": Finding("option.label"),
+    "ignore": Finding("option.ignore"),
 }
 _SETTINGS = {True: "received_labels", False: "ignored_labels"}
 
@@ -36,19 +36,12 @@ class TextReader:
             try:
                 return read_bursts(lines, source, labels)
             except UnknownLabelError as unknown:
-                if (answer := operator.attest(_question(unknown))) is None:
+                question = Finding("tester_text.ask_label", value=unknown.value, label=unknown.label)
+                if (answer := operator.attest(Prompt("label", question))) is None:
                     raise
                 labels.add(plain_label(unknown.label), answer)
                 _remember(plain_label(unknown.label), answer, operator)
         return read_bursts(lines, source, labels)
-
-
-def _question(unknown: UnknownLabelError) -> Prompt:
-    return Prompt(
-        "label",
-        f"The text has {unknown.value} under the label {quoted(unknown.label)}. Is that what the tester received from "
-        "the beacon, and not an expected or stored value? The answer is kept in the settings.",
-    )
 
 
 def _remember(label: str, received: bool, operator: Operator) -> None:
@@ -56,4 +49,4 @@ def _remember(label: str, received: bool, operator: Operator) -> None:
     try:
         change_settings({key: f"{getattr(load_settings(), key)} + {label}"})
     except EltbridgeError as error:
-        operator.tell(Prompt("label_not_kept", f"The answer holds for this run only. {error}"))
+        operator.tell(Prompt("label_not_kept", Finding("tester_text.not_kept", error=error)))

@@ -1,33 +1,23 @@
-"""What a commercial tester shows, typed or pasted by the operator."""
+"""What a commercial tester shows, typed or pasted by the technician."""
 
 from collections.abc import Iterator
 
 from eltbridge.bench.devices import Burst, DriverInfo, Tester, Window
 from eltbridge.bench.operator import Prompt
 from eltbridge.bench.spec import DeviceSpec
+from eltbridge.findings import Finding, phrase
 from eltbridge.message.decoder import decode
 from eltbridge.message.errors import InputError
 
-from .text_bursts import NO_CODE_ADVICE, Reading, form_of
+from .text_bursts import Reading, form_of
 from .text_labels import LABEL_OPTIONS, TextReader
 
-_QUESTION = Prompt(
-    "enter_hex",
-    "Arm your tester and run the ELT's self-test. Then type or paste what the tester shows: "
-    "the whole hex message if it has one, else the ID.",
-)
-_MISTYPED = Prompt(
-    "enter_hex_again", "That message fails its BCH check: is a digit mistyped? Mend it, or enter it again as it is."
-)
+_QUESTION = Prompt("enter_hex", Finding("typed.ask"))
+_MISTYPED = Prompt("enter_hex_again", Finding("typed.mistyped"))
 
 
 class TypedTester(Tester):
-    info = DriverInfo(
-        summary="Hex from another tester, entered by the operator",
-        wire_source="none: the operator enters the hex",
-        example="hex",
-        options=LABEL_OPTIONS,
-    )
+    info = DriverInfo(Finding("typed.summary"), Finding("typed.source"), "hex", options=LABEL_OPTIONS)
     origin = "typed"
     live = False
 
@@ -41,7 +31,7 @@ class TypedTester(Tester):
         yield from self._given or self._ask(window)
 
     def silence_advice(self) -> str:
-        return self._reading.advice or f"Nothing was entered. {NO_CODE_ADVICE}"
+        return self._reading.advice or Finding("typed.nothing", "give_whole_message")
 
     def losses(self) -> list[str]:
         return self._reading.losses
@@ -51,13 +41,13 @@ class TypedTester(Tester):
         question, refusal, doubted = _QUESTION, None, list[Burst]()
         while text := window.operator.ask(question):
             try:
-                self._reading = self._reader.read(text, "The text entered", window.operator)
+                self._reading = self._reader.read(text, phrase("The text entered"), window.operator)
                 if self._reading.advice:
                     return doubted
                 # Where no code stands out, decoding the text as one says what is wrong with it.
                 bursts = self._reading.bursts or [_lone(text)]
             except InputError as error:
-                question, refusal = Prompt("enter_hex_again", f"{error} Enter it again."), error
+                question, refusal = Prompt("enter_hex_again", Finding("typed.again", error=error)), error
                 continue
             # Only a lone burst may be typed again: with several, a wrong one could be dropped along with it.
             if doubted or len(bursts) > 1 or not decode(bursts[0].hex).id_damaged:
