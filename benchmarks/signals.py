@@ -1,7 +1,6 @@
 """Generated signals for the receiver's benchmark."""
 
 import numpy as np
-import scipy.fft
 
 import eltbridge
 from eltbridge.message.encoder import burst_for_id
@@ -25,7 +24,7 @@ def noisy(digits: str, rate: float, waveform: Waveform, cn0: float, chance: np.r
 
 def fm_audio(samples: Array) -> Array:
     """An open-squelch receiver: a 12.5 kHz channel, a discriminator and 3 kHz of audio, with no de-emphasis."""
-    frequency = np.abs(scipy.fft.fftfreq(len(samples), 1 / AUDIO_RATE))
-    channel = scipy.fft.ifft(scipy.fft.fft(samples) / np.sqrt(1 + (frequency / 6250) ** 16))
+    frequency = np.abs(np.fft.fftfreq(len(samples), 1 / AUDIO_RATE))
+    channel = np.fft.ifft(np.fft.fft(samples) / np.sqrt(1 + (frequency / 6250) ** 16))
     swing = np.angle(channel * np.roll(channel, 1).conj())
-    return (0.3 * scipy.fft.ifft(scipy.fft.fft(swing) / np.sqrt(1 + (frequency / 3000) ** 8)).real).astype(np.float32)
+    return (0.3 * np.fft.ifft(np.fft.fft(swing) / np.sqrt(1 + (frequency / 3000) ** 8)).real).astype(np.float32)

@@ -12,7 +12,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import scipy.signal
 import soundfile
 
 from eltbridge import InputError
@@ -122,12 +121,16 @@ def test_whole_files_need_no_ffmpeg(kind, monkeypatch):
     assert (outcome(saved(RIGHT, kind)), outcome(saved(BOTH, kind))) == ("PASS", "FAIL")
 
 
+def slowed(samples, step):
+    return np.fft.irfft(np.fft.rfft(samples), len(samples) // step) / step
+
+
 @pytest.mark.parametrize("second", ["alike", "slower", "stereo"])
 @pytest.mark.parametrize("kind", OWN)
 def test_two_files_joined(kind, second, either_way):
     samples, rate = {
         "alike": (WRONG, 48_000),
-        "slower": (scipy.signal.resample_poly(WRONG, 1, 3), 16_000),
+        "slower": (slowed(WRONG, 3), 16_000),
         "stereo": (np.stack([WRONG, -WRONG], axis=1), 48_000),
     }[second]
     assert is_caught(saved(RIGHT, kind) + saved(samples, kind, rate))
@@ -164,7 +167,7 @@ def test_tagged_mp3_files_joined():
 def test_a_variable_rate_mp3_with_no_length_header(step, channels, either_way):
     loud = np.random.default_rng(1).uniform(-0.9, 0.9, 24_000)
     for samples, verdict in ((RIGHT, "PASS"), (BOTH, "FAIL")):
-        samples = scipy.signal.resample_poly(np.concatenate([loud, samples]), 1, step)
+        samples = slowed(np.concatenate([loud, samples]), step)
         mp3 = saved(np.stack([samples] * channels, axis=1), "mp3", 48_000 // step)
         assert b"Xing" in mp3[:50]
         assert outcome(mp3[mp3.index(mp3[:2], 100) :]) == verdict

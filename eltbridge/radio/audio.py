@@ -7,10 +7,9 @@ front end reads every radio. So several are tried, and the best reading of each 
 from collections.abc import Iterator
 
 import numpy as np
-import scipy.fft
 
 from .clicks import read_through_clicks
-from .dsp import Array, Integral
+from .dsp import Array, Integral, next_fast_len
 from .framing import SEARCH_RATE, Frame, Quality, Sync, find_syncs, read_frame
 from .reception import CLIPPING_NOTE, Reception, Sightings
 
@@ -28,8 +27,8 @@ class AudioReceiver:
         self.rate = rate
         self.sightings = Sightings()
         self._before, self._step = int(_BEFORE_S * rate), int(_STEP_S * rate)
-        self._length = int(scipy.fft.next_fast_len(self._before + self._step + int(_AFTER_S * rate), real=True))
-        self._slow_length = int(scipy.fft.next_fast_len(int(self._length * 1.5 * SEARCH_RATE / rate), real=True))
+        self._length = next_fast_len(self._before + self._step + int(_AFTER_S * rate))
+        self._slow_length = next_fast_len(int(self._length * 1.5 * SEARCH_RATE / rate))
         bins = min(self._length, self._slow_length) // 2
         self._front_ends = _front_ends(np.arange(bins) * rate / self._length)
         self._pending: list[Array] = []
@@ -90,12 +89,12 @@ class AudioReceiver:
             previous = channel
 
     def _frames(self, channel: Array) -> list[Frame]:
-        spectrum = scipy.fft.rfft(channel - channel.mean(), self._length)[: self._front_ends.shape[1]]
+        spectrum = np.fft.rfft(channel - channel.mean(), self._length)[: self._front_ends.shape[1]]
         slow_rate = self.rate * self._slow_length / self._length
         end = len(channel) / self.rate
         frames: list[Frame] = []
         syncs: list[Sync] = []
-        for waveform in scipy.fft.irfft(self._front_ends * spectrum, self._slow_length):
+        for waveform in np.fft.irfft(self._front_ends * spectrum, self._slow_length):
             signal, own = Integral(waveform, slow_rate), len(frames)
             for sync in find_syncs(signal, _BEFORE_S - 0.01, _BEFORE_S + _STEP_S + 0.05, _LEAST_SYNC, most=12):
                 if not _covered(sync, frames[own:]):

@@ -4,9 +4,8 @@ from collections import deque
 from typing import NamedTuple
 
 import numpy as np
-import scipy.fft
 
-from .dsp import TINY, Array
+from .dsp import TINY, Array, next_fast_len
 
 # Half the preamble, so that one transform lies wholly inside it even without overlap.
 FRAME_S = 0.08
@@ -33,7 +32,7 @@ class CarrierFinder:
     def __init__(self, rate: float) -> None:
         narrow = rate <= _NARROW_RATE
         self.rate = rate
-        self.length = int(scipy.fft.prev_fast_len(int(rate * FRAME_S), real=True))
+        self.length = next_fast_len(int(rate * FRAME_S), step=-1)
         self.hop = self.length // 2 if narrow else self.length
         self._bins = 2 * self.length if narrow else self.length
         self._width = min(self._bins, int(_FLOOR_WIDTH_HZ / rate * self._bins))
@@ -45,7 +44,7 @@ class CarrierFinder:
 
     def examine(self, frame: Array, time: float) -> list[Carrier]:
         """Frames must come in order, `hop` samples apart."""
-        power = np.abs(scipy.fft.fft(frame, self._bins, norm="forward"))
+        power = np.abs(np.fft.fft(frame, self._bins, norm="forward"))
         power *= power
         floor = self._floor(power)
         whole = len(floor) * self._width

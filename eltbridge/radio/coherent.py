@@ -7,7 +7,6 @@ whole burst. No loop has to lock, and there is no half-turn ambiguity.
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.fft
 
 from .dsp import DEVIATION_RAD, PREAMBLE_S, TINY, Array, Integral, half_bit_signs, rotation, smooth
 from .framing import LONG_BITS, Frame, Quality, decide, find_syncs, read_frame
@@ -20,7 +19,7 @@ _DRIFTS_HZ_S = np.arange(-360, 361, 8.0)
 _FREQUENCY_REACH_HZ = 45
 _FIT_TIMES = np.arange(int(0.56 * _FIT_RATE)) / _FIT_RATE - 0.04
 _DECHIRPS = rotation(-_DRIFTS_HZ_S[:, None] * _FIT_TIMES**2 / 2)
-_FIT_FREQUENCIES = scipy.fft.fftfreq(_FIT_BINS, 1 / _FIT_RATE)
+_FIT_FREQUENCIES = np.fft.fftfreq(_FIT_BINS, 1 / _FIT_RATE)
 _NEAR = np.flatnonzero(np.abs(_FIT_FREQUENCIES) <= _FREQUENCY_REACH_HZ)
 _LEAST_SYNC = 0.7
 # A wide smoother is best in noise; a narrow one follows an oscillator that wanders.
@@ -79,7 +78,7 @@ def _fit_carrier(baseband: Array, rate: float, found_at: float, time: Array) -> 
     """Frequency and drift over the whole burst: seen from orbit, a carrier moves 70 Hz in that time."""
     slow = Integral(baseband, rate).mean(found_at + _FIT_TIMES, 1 / _FIT_RATE)
     slow = (slow / (np.abs(slow).max() + TINY)).astype(np.complex64)
-    strength = np.abs(scipy.fft.fft(_DECHIRPS * slow, _FIT_BINS)[:, _NEAR])
+    strength = np.abs(np.fft.fft(_DECHIRPS * slow, _FIT_BINS)[:, _NEAR])
     drift, line = np.unravel_index(strength.argmax(), strength.shape)
     since = time - found_at
     return rotation(_FIT_FREQUENCIES[_NEAR[line]] * since + _DRIFTS_HZ_S[drift] * since**2 / 2)

@@ -1,5 +1,6 @@
 """Small signal-processing steps that both receivers use."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,11 @@ PREAMBLE_S = 0.160
 DEVIATION_RAD = 1.1
 TINY = 1e-30
 _TAPS_PER_PHASE = 9
+
+
+def next_fast_len(length: int, step: int = 1) -> int:
+    """The first length from here, upwards or downwards, whose only prime factors are 2, 3 and 5."""
+    return next(each for each in itertools.count(length, step) if pow(30, each.bit_length(), each) == 0)
 
 
 def rotation(cycles: Array) -> Array:

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import scipy.fft
 
 from .dsp import PREAMBLE_S, Array, Integral, decibels
 
@@ -25,8 +24,8 @@ def make_plots(steady: Array, rate: float, start: float, end: float) -> dict[str
     data = steady[max(0, int(start * rate)) : int(end * rate)]
     window = np.hanning(length)
     pieces = data[: len(data) // length * length].reshape(-1, length) * window / window.sum()
-    spectrum = scipy.fft.fftshift(np.mean(np.abs(scipy.fft.fft(pieces)) ** 2, axis=0))
-    frequencies = scipy.fft.fftshift(scipy.fft.fftfreq(length, 1 / rate))
+    spectrum = np.fft.fftshift(np.mean(np.abs(np.fft.fft(pieces)) ** 2, axis=0))
+    frequencies = np.fft.fftshift(np.fft.fftfreq(length, 1 / rate))
     shown = np.abs(frequencies) <= _SPAN_HZ
     return {
         "phase": _plot(1000 * early, phase, 2),
