@@ -12,7 +12,11 @@ from icalendar import Calendar
 
 import eltbridge
 from eltbridge.files.dates import months_after, parse_date, today
+from eltbridge.findings import Wording
 from eltbridge.fleet.beacon_list import read_list
+from eltbridge.fleet.calendar_file import calendar_of
+from eltbridge.fleet.due import duties
+from eltbridge.store.records import open_store
 from support import BY_ADDRESS, BY_MARK, BY_OPERATOR, LONG_BURST, ROOT, SHORT_BURST, cli, json_lines
 
 EXAMPLE = ROOT / "examples/fleet.csv"
@@ -181,3 +185,12 @@ def test_a_batterys_month(text):
 def test_another_aircrafts_code_has_no_proof():
     lines = json_lines(cli("fleet", "due", text_file(f"Reg,Hex ID,Last test\n4X-ABC,{BY_MARK},{today()}"), "--json"))
     assert "holds the mark 4X-NIV" in next(line["basis"] for line in lines if line["what"] == "proof")
+
+
+def test_problems_and_the_calendar_are_worded_in_hebrew():
+    (beacon,) = read_list(Path(text_file(f"hex_id,kind,battery\n{BY_MARK},odd,2030-01-01\n"))).beacons
+    assert beacon.problems[0].values["problem"].code == "cell.not_understood"
+    assert Wording("he")(beacon.place) == "שורה 2"
+    with open_store() as store:
+        (event,) = Calendar.from_ical(calendar_of(duties([beacon], store, today()), Wording("he"))).walk("VEVENT")
+    assert (event["summary"], event["description"]) == (f"{BY_MARK}: סוללת משדר החירום", f"{BY_MARK}: לפי הרשימה")

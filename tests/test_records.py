@@ -10,7 +10,9 @@ import pytest
 
 import eltbridge
 from eltbridge.files.home import home
+from eltbridge.findings import Wording
 from eltbridge.store import chain, database
+from eltbridge.store.export import export
 from eltbridge.store.records import FILE_NAME, Query, open_store
 from support import BY_ADDRESS, BY_MARK, LONG_BURST, ROOT, SHORT_BURST, cli, json_lines, pdf_text, status
 
@@ -207,3 +209,11 @@ def test_a_write_that_was_never_verified_voids_the_proof():
     real()
     eltbridge.program(BY_MARK, programmer="guided", tester="hex")
     assert "not verified" in json_lines(cli("fleet", "due", "--json"))[0]["basis"]
+
+
+def test_an_export_takes_its_words_from_the_catalogue(tmp_path):
+    eltbridge.program(BY_MARK, programmer="sim", tester="sim")
+    with open_store() as store:
+        export(store, Query(), tmp_path / "a.xlsx", False, Wording("he"))
+    header, row = openpyxl.load_workbook(tmp_path / "a.xlsx")["רשומות"].values
+    assert row[header.index("evidence")] == "הדמיה - אינה ראיה"

@@ -10,6 +10,7 @@ import pytest
 import eltbridge
 from eltbridge import InputError
 from eltbridge.files.reports import pdf
+from eltbridge.files.reports.pdf import text_of_pdf
 from eltbridge.settings import load_settings
 from eltbridge_protocols.mt_rx import checksum
 from reports import LAYOUTS, as_pdf
@@ -372,3 +373,9 @@ def test_the_end_of_a_message_wrapped_in_its_column_is_not_lost():
 def test_decode_file_reads_a_screen():
     result = cli("decode", "--file", "-", "--json", stdin=f"Mesg#11 S’TEST OK\nID: {ABC}\n406.0257 MHz PASS".encode())
     assert (result.exit_code, [line["hex_id"] for line in json_lines(result)]) == (0, [ABC])
+
+
+def test_a_refusal_keeps_its_code_across_the_pdf_readers_process():
+    with pytest.raises(InputError) as refusal:
+        text_of_pdf(b"%PDF-1.4 and nothing more")
+    assert refusal.value.args[0].code == "pdf.damaged"
