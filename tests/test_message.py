@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from eltbridge import InputError, decode, encode
 from eltbridge.findings import Wording
+from eltbridge.findings.languages import catalogue
 from eltbridge.message.bch import BCH1, BCH2
 from eltbridge.message.checksum import label_checksum
 from eltbridge.message.decoder import ID_BITS, payload
@@ -258,3 +259,10 @@ def test_every_word_of_a_message_has_hebrew(form, random):
     terms = [message.values["protocol_name"], message.values["beacon"], *(row.label for row in rows)]
     words = [*map(hebrew, [*said, *(row.meaning for row in rows)]), *map(hebrew.term, terms)]
     assert not re.findall("[a-z]{3,}", re.sub("Artex|Kannad", "", " ".join(words)))
+
+
+def test_decoding_loads_no_catalogue_when_there_is_nothing_to_say():
+    catalogue.cache_clear()
+    for digits in (BY_MARK, LONG_BURST, SHORT_BURST):
+        decode(digits).to_dict()
+    assert catalogue.cache_info().currsize == 0

@@ -90,7 +90,7 @@ class Number(Field):
 
     def encode(self, value: Any) -> int:
         if type(value) is not int or not self.low <= value <= self.high:
-            limits = {"width": self.width, "low": self.low, "high": self.high}
+            limits: dict[str, Any] = {"width": self.width, "low": self.low, "high": self.high}
             given = value if type(value) is int else repr(value)
             raise InputError(Finding("field.out_of_range", label=self.label, value=given, **limits))
         return value - self.base
