@@ -121,7 +121,7 @@ def test_every_shipped_text_is_translated_and_every_rule_titled(language):
     for authority in (everywhere(), *Catalogue().authorities.values()):
         texts = [authority.name, authority.state, authority.test_transmissions]
         for rule in authority.rules:
-            texts += [rule.text, rule.condition, rule.because, rule.section]
+            texts += [rule.text, rule.condition, rule.because, *rule.source]
             assert knows(f"check.{rule.id}")
         assert [text for text in texts if re.search("[a-z]{3}", text) and language not in text.values["text"]] == []
 

@@ -24,11 +24,6 @@ def visible(text: str) -> str:
     return _DASHES.sub("-", "".join(" " if c.isspace() else c for c in kept))
 
 
-def quoted(text: str, limit: int = 70) -> str:
-    """A user's text, short and free of control characters, for an error message."""
-    return repr(text if len(text) <= limit else text[:limit] + "...")
-
-
 def hex_digits(text: str) -> str:
     """The upper-case digits of `text`, or InputError pointing at the first that is not hex."""
     if _PLAIN.fullmatch(text):

@@ -7,6 +7,7 @@ from functools import cached_property
 from operator import itemgetter
 from typing import Any
 
+from ..findings import Finding
 from .check import Status
 from .marks import Series
 
@@ -36,14 +37,18 @@ class Condition:
 class Rule:
     id: str
     text: str
-    document: str
-    section: str
+    source: tuple[str, str]
     when: tuple[Condition, ...]
     require: tuple[Condition, ...]
     breach: Status
     condition: str
     unless: tuple[Condition, ...]
     because: str
+
+    @cached_property
+    def cited(self) -> str:
+        """Its text, document and section: all that is said of a rule that is met."""
+        return Finding("rule.met", text=self.text, source=self.source)
 
     @cached_property
     def facts(self) -> tuple[str, ...]:

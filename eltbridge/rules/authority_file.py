@@ -80,14 +80,15 @@ def _months(file: Table, key: str) -> int | None:
 
 
 def _rule(table: Table, document: str) -> Rule:
+    texts = _texts(table, ("text", "section"), ("condition", "because"))
     rule = Rule(
         id=table.required("id", str),
-        document=document,
+        source=(document, texts.pop("section")),
         when=_conditions(table.table("when")),
         require=_conditions(table.table("require")),
         breach=Status(table.choice("breach", ("fail", "warn"), "fail")),
         unless=_conditions(table.table("unless")),
-        **_texts(table, ("text", "section"), ("condition", "because")),
+        **texts,
     )
     table.finish()
     if not rule.require:

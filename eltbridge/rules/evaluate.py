@@ -45,8 +45,7 @@ def _apply(rule: Rule, values: tuple[Any, ...]) -> Check | None:
         return None
     broken = [test.fact for test in rule.require if test.fact in facts and not test.holds(facts[test.fact])]
     unknown = [test.fact for test in rule.require if test.fact not in facts]
-    check_id = f"rule.{rule.id}"
-    cited = Finding("rule.cited", text=rule.text, source=[rule.document, rule.section])
+    check_id, cited = f"rule.{rule.id}", rule.cited
     if rule.unless and all(test.fact in facts and test.holds(facts[test.fact]) for test in rule.unless):
         detail = Finding("rule.not_checked", because=rule.because, rule=cited)
     elif broken:
@@ -57,5 +56,5 @@ def _apply(rule: Rule, values: tuple[Any, ...]) -> Check | None:
         fact, remedy = unknown[0], "give" if unknown[0] in STATED else ""
         detail = Finding("rule.not_checked", remedy, because=why_unknown(fact), fact=fact, rule=cited)
     else:
-        return Check(check_id, Status.PASS, Finding("rule.met", rule=cited))
+        return Check(check_id, Status.PASS, cited)
     return Check(check_id, Status.NOT_MEASURED, detail, rule.condition)
