@@ -53,7 +53,7 @@ def test_the_simulated_elt_reads_the_feed(feed, position):
 
 
 def test_a_feed_needs_a_position():
-    with pytest.raises(InputError, match="--position"):
+    with pytest.raises(InputError, match="needs the position"):
         run(BY_ADDRESS, "sim", roles={"position_feed": "sim"})
 
 

@@ -66,7 +66,7 @@ def test_guided_names_a_mistyped_value():
         operator = Script(guided=lambda: bench.beacon.store(eltbridge.encode(tail="4X-MIV").hex_id))
         record = run(BY_MARK, bench, "guided", operator)
     assert record.verdict == "FAIL"
-    assert "4X-MIV, expected 4X-NIV" in record.headline
+    assert "4X-MIV, not 4X-NIV" in record.headline
 
 
 def test_guided_with_a_commercial_tester_says_how_it_was_done():
@@ -75,7 +75,7 @@ def test_guided_with_a_commercial_tester_says_how_it_was_done():
     )
     assert record.verdict == "PASS"
     assert "maker's own software" in pdf_text("a.pdf")
-    assert "Entered by the operator" in pdf_text("a.pdf")
+    assert "Entered by the technician" in pdf_text("a.pdf")
 
 
 def test_a_typed_copy_of_the_shown_message_warns():
@@ -146,7 +146,7 @@ def test_the_example_profiles(fault, verdict):
     with served(bench.connect, bench.connect) as (first, second):
         record = run(BY_MARK, f"profile:{TESTER},port={second}", f"profile:{PROGRAMMER},port={first}", timeout=0.3)
     assert (record.verdict, record.simulated) == (verdict, True)
-    assert fault != "stuck_bit" or "expected 4X-NIV" in record.headline
+    assert fault != "stuck_bit" or "not 4X-NIV" in record.headline
 
 
 @pytest.mark.parametrize(
@@ -169,7 +169,7 @@ def test_a_faulty_profile_is_refused_by_its_key(old, new, key, tmp_path):
 
 
 def test_a_profile_plays_only_the_roles_it_describes():
-    with pytest.raises(InputError, match="cannot be a programmer"):
+    with pytest.raises(InputError, match="cannot be the programmer"):
         run(BY_MARK, "sim", f"profile:{TESTER},port=COM7")
 
 

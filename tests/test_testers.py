@@ -40,7 +40,7 @@ def test_exports_as_they_are_saved(text, encoding):
     Path("export, new.txt").write_bytes(text.encode(encoding, "replace"))
     record = run(BY_MARK, "file:export, new.txt")
     assert (record.verdict, len(record.bursts)) == ("PASS", 1)
-    assert "Entered by the operator" in record.marks[0]
+    assert "Entered by the technician" in record.marks[0]
     assert "SHA-256" in record.devices[0].description
 
 
@@ -81,7 +81,7 @@ def test_a_typing_slip_is_asked_again():
     assert "letter O" in operator.told("enter_hex_again")[0].text
 
 
-@pytest.mark.parametrize("form", [[], ["--json"]])
+@pytest.mark.parametrize("form", [[], ["--json"], ["--language", "he"]])
 @pytest.mark.parametrize(
     "command",
     [["listen", "--tester", f"sim,id={BY_MARK}"], ["encode", "--tail", "4X-NIV"], ["decode", flip(SHORT_BURST, 60)]],

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from eltbridge.files.hexlines import Found, Span, codes_in, try_decode
-from eltbridge.findings import Finding
+from eltbridge.findings import Finding, Wording, phrase
+from eltbridge.findings.languages import languages
 from eltbridge_protocols.mt_rx import SEQUENCE_NUMBERS, Report, reports_in
 
 # SarsatJRX's notices, the MT-RX's signal strength, and the NMEA and AIS sentences that it passes on.
@@ -12,15 +13,18 @@ _CHATTER = re.compile(
     r"### Boot complete !|(?:Frame (?:timeout|error)|Invalid frame) !|Wrong BCH\d value :|GPS not synchronized"
     r"|(?:Found|Expected) *:[01]{1,48}|Could not +mount SD Card|SS,[1A],\d+|[$!][A-Z]{5},[^*]*\*[0-9A-F]{2}"
 )
-_OUR_OWN = re.compile(
-    r'"(?:bch1?_ok|protocol_name|self_test_burst)":|NOT EVIDENCE|^Meaning +an? .*beacon|repair proves nothing'
-    r"|\beltbridge \d+\.\d"
-)
+_OUR_OWN = r'"(?:bch1?_ok|protocol_name|self_test_burst)":|NOT EVIDENCE|\beltbridge \d+\.\d'
+_REPAIR = phrase("flipping bit {bits} would give {hex}; a repair proves nothing", bits="\0", hex="")
 
 
 def own_line(lines: Iterable[str]) -> int:
     """Our output holds computed, repaired and simulated messages that would pass for received ones."""
-    return next((number for number, line in enumerate(lines, 1) if _OUR_OWN.search(line)), 0)
+    signs = [_OUR_OWN]
+    for say in map(Wording, languages()):
+        signs += map(re.escape, (say(Finding("mark.simulated")), say(_REPAIR).partition("\0")[0].strip()))
+        signs.append(rf"^\W*{re.escape(say.term('Meaning'))}\W* {{2}}")
+    ours = re.compile("|".join(signs))
+    return next((number for number, line in enumerate(lines, 1) if ours.search(line)), 0)
 
 
 def without_chatter(line: str) -> str:
