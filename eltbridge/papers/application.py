@@ -2,73 +2,82 @@
 
 from collections.abc import Sequence
 
+from ..findings import Finding, phrase
 from ..fleet.job_file import MAX_ELTS, Job
 from ..fleet.proposal import Proposal
 from ..message.address import octal
 from ..message.hextext import grouped
-from .form_sheet import FormSheet, ticked
+from .form_sheet import FormSheet, Ticks
+from .sheet import Cell
 
-PROPOSAL_MARK = "PROPOSAL, until CAAI assigns it"
+PROPOSAL_MARK = phrase("PROPOSAL, until CAAI assigns it")
 
 
-def render_application(job: Job, proposals: Sequence[Proposal]) -> bytes:
-    subtitle = (
-        "The applicant's details, in the order of form AWF-1.4.310A. This sheet is not issued or approved by CAAI."
-    )
-    sheet = FormSheet("Application for a Mode S and ELT 406 code", subtitle, "he")
+def render_application(job: Job, proposals: Sequence[Proposal], language: str = "he") -> bytes:
+    sheet = FormSheet(phrase("Application for a Mode S and ELT 406 code"), Finding("paper.application"), language)
     _operator_and_aircraft(sheet, job)
     _request(sheet, job)
-    _codes(sheet, job, proposals)
+    _proposals(sheet, job, proposals)
+    sheet.heading(phrase("For CAAI's use"), 33)
+    sheet.boxes((phrase("Mode S code (hex)"), ""), (phrase("Mode S code (octal)"), ""))
+    sheet.boxes(*((phrase("ELT no. {number} code", number=number + 1), "") for number in range(MAX_ELTS)))
+    blanks = ((label, "") for label in (phrase("Name in block letters"), phrase("Date"), phrase("Signature")))
+    sheet.boxes(*blanks, (phrase("Database updated"), {"": False}), height=13)
     return sheet.to_bytes()
+
+
+def _yes_or_no(stated: bool | None) -> Ticks:
+    return {phrase("yes"): stated is True, phrase("no"): stated is False}
 
 
 def _operator_and_aircraft(sheet: FormSheet, job: Job) -> None:
     operator, aircraft = job.operator, job.aircraft
-    sheet.section("Operator's details")
-    sheet.row(("Private", ticked(job.private, Yes=True, No=False)), ("Name of operator", operator["name"]))
-    sheet.row(("Address", operator["address"]), ("Postal code", operator["postal_code"]))
-    sheet.row(("Telephone", operator["telephone"]), ("Fax", operator["fax"]))
-    sheet.row(("Cell phone", operator["cell_phone"]), ("E-mail", operator["email"]))
-    sheet.section("Aircraft description")
-    sheet.row(("Registration marks", aircraft["registration"]), ("Manufacturer", aircraft["manufacturer"]))
-    sheet.row(
-        ("Airframe serial number", aircraft["serial_number"]),
-        ("Model designation", aircraft["model"]),
-        ("Transponder model", aircraft["transponder"]),
+    sheet.heading(phrase("Operator's details"))
+    sheet.boxes((phrase("Private"), _yes_or_no(job.private)), (phrase("Name of operator"), operator["name"]))
+    sheet.boxes((phrase("Postal address"), operator["address"]), (phrase("Postal code"), operator["postal_code"]))
+    sheet.boxes((phrase("Telephone"), operator["telephone"]), (phrase("Fax"), operator["fax"]))
+    sheet.boxes((phrase("Cell phone"), operator["cell_phone"]), (phrase("E-mail"), operator["email"]))
+    sheet.heading(phrase("Aircraft description"))
+    sheet.boxes(
+        (phrase("Registration marks"), aircraft["registration"]), (phrase("Manufacturer"), aircraft["manufacturer"])
+    )
+    sheet.boxes(
+        (phrase("Airframe serial number"), aircraft["serial_number"]),
+        (phrase("Model designation"), aircraft["model"]),
+        (phrase("Transponder model"), aircraft["transponder"]),
     )
 
 
 def _request(sheet: FormSheet, job: Job) -> None:
-    sheet.section("ELT 406 code request")
+    sheet.heading(phrase("ELT 406 code request"))
     columns = []
     for number, elt in enumerate([*job.elts, *[None] * (MAX_ELTS - len(job.elts))], 1):
-        kinds = {"Fixed": "fixed"} if number == 1 or (elt and elt.kind == "fixed") else {}
+        kind = elt and elt.kind
+        fixed: Ticks = {phrase("fixed"): kind == "fixed"} if number == 1 or kind == "fixed" else {}
         columns.append(
             (
-                (f"ELT no. {number}", ticked(elt and elt.kind, **kinds, Mobile="portable")),
-                ("Serial number", elt.serial_number if elt else ""),
-                ("Model", elt.model if elt else ""),
-                ("Connected to FMS/GPS", ticked(elt and elt.position_source, Yes=True, No=False)),
+                (phrase("ELT no. {number}", number=number), {**fixed, phrase("mobile"): kind == "portable"}),
+                (phrase("Serial number"), elt.serial_number if elt else ""),
+                (phrase("Model"), elt.model if elt else ""),
+                (phrase("Connected to FMS/GPS"), _yes_or_no(elt.position_source if elt else None)),
             )
         )
     for cells in zip(*columns, strict=True):
-        sheet.row(*cells, height=9.5)
-    day = str(job.applied_on or "")
-    sheet.row(
-        ("Name in block letters", job.applicant.upper()), ("Date", day), ("Signature of applicant", ""), height=13
-    )
+        sheet.boxes(*cells, height=9.5)
+    applicant = (phrase("Name in block letters"), job.applicant.upper())
+    day = (phrase("Date"), str(job.applied_on or ""))
+    sheet.boxes(applicant, day, (phrase("Signature of applicant"), ""), height=13)
 
 
-def _codes(sheet: FormSheet, job: Job, proposals: Sequence[Proposal]) -> None:
-    sheet.section("Codes, for CAAI to confirm or replace")
-    address = job.address or ""
-    sheet.row(("Mode S code (hex)", address), ("Mode S code (octal)", address and octal(address)), codes=2)
-    for elt, (code, _) in zip(job.elts, proposals, strict=True):
-        standing = "Assigned, as the job file states" if elt.code else PROPOSAL_MARK if code else "No code fits"
-        meaning = f"{'' if elt.code else 'Proposed: '}by {code.identity}" if code else ""
-        sheet.row((f"ELT no. {elt.number}", grouped(code.hex_id) if code else ""), (standing, meaning), codes=1)
-    for elt, proposal in zip(job.elts, proposals, strict=True):
-        if proposal.remark:
-            sheet.paragraph(f"ELT no. {elt.number}: {proposal.remark}")
-    sheet.section("For CAAI's use")
-    sheet.row(("Name in block letters", ""), ("Date", ""), ("Signature", ""), ("Database updated", "[_]"), height=13)
+def _proposals(sheet: FormSheet, job: Job, proposals: Sequence[Proposal]) -> None:
+    sheet.heading(phrase("Codes, for CAAI to confirm or replace"))
+    if job.address:
+        address = Finding("paper.address", address=job.address, octal=octal(job.address))
+        sheet.row(Cell("Mode S", 20), Cell(address), size=8, margin=0.6)
+    for elt, (code, remark) in zip(job.elts, proposals, strict=True):
+        standing = phrase("Already assigned") if elt.code else PROPOSAL_MARK
+        said = phrase("No code fits.")
+        if code:
+            said = Finding("paper.proposal", code=grouped(code.hex_id), identity=code.identity, standing=standing)
+        label = Cell(phrase("ELT no. {number}", number=elt.number), 20)
+        sheet.row(label, Cell(Finding("joined", parts=[said, remark])), size=8, margin=0.6)

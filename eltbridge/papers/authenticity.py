@@ -16,6 +16,7 @@ from ..bench.checks import check_bursts, check_proof
 from ..bench.grading import grade
 from ..bench.record import Record, Verdict
 from ..files.text import read_whole
+from ..findings import Finding, phrase
 from ..message.errors import InputError
 from ..rules.check import Status
 from .signing import fingerprint_of
@@ -27,8 +28,7 @@ with warnings.catch_warnings(action="ignore"):
 
 MAX_PDF_BYTES = 100_000_000
 _BYTE_RANGE = re.compile(rb"/ByteRange\s*\[\s*0\s+(\d{1,10})\s+(\d{1,10})\s+(\d{1,10})\s*\]")
-_CHANGED = "The file was changed after signing."
-_DAMAGED = "The file was changed after signing, or is not eltbridge's: its signature is damaged."
+_DAMAGED = Finding("printout.signature_damaged")
 
 
 @dataclass
@@ -58,17 +58,17 @@ class _Certificate(x509.Certificate):  # type: ignore[misc]
 def examine(path: Path) -> Examination:
     content, found = read_whole(path, MAX_PDF_BYTES), Examination()
     if b"%PDF-" not in content[:1024] and b"/ByteRange" not in content:
-        raise InputError(f"{path} is not a PDF. Give the printout as eltbridge saved it.")
-    step = "Its signature could not be checked"
+        raise InputError(Finding("printout.not_pdf", "give_saved_printout", path=path))
+    step = "printout.signature_unchecked"
     try:
         with _quiet():
             if problem := _check_signature(content, found):
                 found.problems.append(problem)
             else:
-                step = "Its signature holds, but its Record could not be checked"
+                step = "printout.record_unchecked"
                 _check_record(PdfFileReader(io.BytesIO(content)), found)
     except Exception as error:  # The libraries can fail in any way, and on an untouched file too.
-        found.unchecked = f"{step} ({type(error).__name__}: {' '.join(str(error).split())[:200]})."
+        found.unchecked = Finding(step, error=f"{type(error).__name__}: {' '.join(str(error).split())[:200]}")
     return found
 
 
@@ -84,7 +84,7 @@ def _quiet() -> Iterator[None]:
 def _check_signature(content: bytes, found: Examination) -> str | None:
     """Works on the bytes: a changed file can break a PDF reader, and a broken reader must not pass for a change."""
     if b"/ByteRange" not in content:
-        return "The file is not signed: it was printed or saved again, or is not eltbridge's."
+        return Finding("printout.unsigned")
     for stated in _BYTE_RANGE.finditer(content):
         gap_start, gap_end, rest = map(int, stated.groups())
         if content[:gap_start].rstrip().endswith(b"/Contents"):
@@ -124,27 +124,27 @@ def _check_signature(content: bytes, found: Examination) -> str | None:
     else:
         digest = hashlib.new(algorithm, signed).digest()
     if digest != signed_digest or not all(validate_sig_integrity(signer, certificate, "data", digest)):
-        return _CHANGED
-    return None if gap_end + rest == len(content) else "The file was added to after signing."
+        return Finding("printout.changed")
+    return None if gap_end + rest == len(content) else Finding("printout.added_to")
 
 
 def _name_of(certificate: x509.Certificate) -> str:
     try:
         return str(certificate.subject.human_friendly)
     except (ValueError, TypeError):  # A name in the wrong string type does not weaken the key.
-        return "(a name that cannot be shown)"
+        return phrase("(a name that cannot be shown)")
 
 
 def _check_record(reader: PdfFileReader, found: Examination) -> None:
     if "/Names" not in reader.root or "/EmbeddedFiles" not in reader.root["/Names"]:
-        found.problems.append("The file is signed, but holds no Record: it is not eltbridge's printout.")
+        found.problems.append(Finding("printout.no_record"))
         return
     attachment = reader.root["/Names"]["/EmbeddedFiles"]["/Names"][1].get_object()
     found.record_json = json.loads(attachment["/EF"]["/F"].data)
     assert found.record_json
     found.record = record = Record.from_dict(found.record_json)
-    if found.record_json["verdict"] != record.verdict:
-        found.problems.append(f"The Record says {found.record_json['verdict']}, but its checks give {record.verdict}.")
+    if (claimed := found.record_json["verdict"]) != record.verdict:
+        found.problems.append(Finding("printout.other_verdict", claimed=claimed, earned=record.verdict))
     found.problems += disagreements(record)
 
 
@@ -157,5 +157,5 @@ def disagreements(record: Record) -> list[str]:
         claimed = record.check(check.id)
         overstated = claimed and claimed.status is Status.PASS and check.status is not Status.PASS
         if overstated or (record.verdict is Verdict.PASS and check.status is Status.FAIL):
-            problems.append(f"The bursts do not bear out the Record's {check.id}: {check.detail}")
+            problems.append(Finding("printout.not_borne_out", check=check.id, detail=check.detail))
     return problems

@@ -1,53 +1,33 @@
-"""A form of labelled boxes, filled from the top down."""
+"""A form of labelled boxes."""
+
+from collections.abc import Mapping
 
 from ..bench.job import now
+from ..findings import Finding
 from ..version import __version__
-from .sheet import LEFT, WIDTH, Box, Sheet
+from .canvas import Box
+from .sheet import WIDTH, Sheet
 
-_BOTTOM = 282.0
-Cell = tuple[str, str]
+Ticks = Mapping[str, bool]
 
 
 class FormSheet(Sheet):
     def __init__(self, title: str, subtitle: str, language: str) -> None:
-        super().__init__(title, now(), language)
-        self.label(Box(LEFT, 10, WIDTH, 9), title, 14, bold=True)
-        self.text(Box(LEFT, 19, WIDTH, 7), subtitle, 8)
-        self.y = 26.0
-        self._footer()
+        super().__init__(title, now(), language, Finding("paper.filled_in", version=__version__, day=now().date()))
+        self.text(self.take(9), title, 14, bold=True)
+        self.paragraph(subtitle, 8)
 
-    def section(self, title: str, room: float = 11) -> None:
-        self._make_room(room + 8)
-        self.y = self.heading(self.y + 2.5, title) + 0.5
-
-    def row(self, *cells: Cell, height: float = 10.5, codes: int = 0) -> None:
+    def boxes(self, *cells: tuple[str, str | Ticks], height: float = 10, codes: int = 0) -> None:
         """The first `codes` cells hold hex, which is set large and evenly spaced."""
-        self._make_room(height)
-        boxes = Box(LEFT, self.y, WIDTH, height).columns(*[WIDTH / len(cells)] * (len(cells) - 1))
+        boxes = self.take(height).columns(*[WIDTH / len(cells)] * (len(cells) - 1))
         for number, (box, (label, value)) in enumerate(zip(boxes, cells, strict=True)):
-            mono = number < codes
-            self.frame(box, 0.15)
-            caption, content = box.inset(1.5, 0.4).rows(3.3)
-            self.label(caption, label, 6.5)
-            self.text(content, value, 12 if mono else 10, mono=mono, bold=mono)
-        self.y += height
-
-    def paragraph(self, text: str, bold: bool = False) -> None:
-        height = min(40, self.height(text, WIDTH, 8)) + 1.5
-        self._make_room(height)
-        self.text(Box(LEFT, self.y, WIDTH, height), text, 8, bold=bold)
-        self.y += height
-
-    def _make_room(self, height: float) -> None:
-        if self.y + height > _BOTTOM:
-            self.new_page()
-            self._footer()
-            self.y = 10
-
-    def _footer(self) -> None:
-        text = f"Filled in by eltbridge {__version__} on {now():%Y-%m-%d}. Nothing was sent anywhere."
-        self.text(Box(LEFT, 286, WIDTH, 3), text, 6.5)
-
-
-def ticked(chosen: object, **choices: object) -> str:
-    return " / ".join(f"[{'X' if chosen == value else '_'}] {word}" for word, value in choices.items())
+            if isinstance(value, str):
+                self.field(box, label, value, 12 if number < codes else 9.5, mono=number < codes)
+                continue
+            content = self.field(box, label)
+            for place, (word, ticked) in enumerate(value.items()):
+                tick = Box(content.x + place * 29, content.y + content.h / 2 - 1.6, 3.2, 3.2)
+                self.frame(tick)
+                self.text(tick, "X" * ticked, 7.5, "C", bold=True)
+                width = sum(self.width(each.plain, 8) + 1.2 for each in self.versions(word))
+                self.text(Box(tick.x + 4.5, content.y, width + 1, content.h), word, 8)

@@ -1,4 +1,4 @@
-"""The printout's second page: radio measurements with their limits, and plots."""
+"""The printout's page of radio measurements: their limits, and plots."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 from ..bench.radio_checks import describe_level
-from ..bench.record import SIMULATION_MARK, Record
+from ..bench.record import Record
+from ..findings import Finding, phrase
 from ..rules.check import Check, worst
-from .sheet import LEFT, WIDTH, Box, Sheet
-from .words import PLOTS, STATUS_WORDS
-
-_PLOT_HEIGHT = 54.0
+from .canvas import Box
+from .plots import PLOTS
+from .sheet import BOTTOM, LEFT, WIDTH, Sheet
 
 
 def radio_summary(record: Record) -> list[Check]:
@@ -19,32 +19,33 @@ def radio_summary(record: Record) -> list[Check]:
     checks = _radio_checks(record)
     if not checks:
         return []
-    counts = Counter(STATUS_WORDS[check.status] for check in checks)
-    tally = ", ".join(f"{count} {word}" for word, count in counts.items())
-    return [replace(worst(checks), id="radio", detail=f"See page 2: {tally}.")]
+    counts = Counter(check.status for check in checks).items()
+    tally = [Finding("paper.count", count=count, status=Finding(f"status.{status}")) for status, count in counts]
+    return [replace(worst(checks), id="radio", detail=Finding("paper.see_radio", tally=tally))]
 
 
 def add_radio_page(sheet: Sheet, record: Record) -> None:
+    if not (checks := _radio_checks(record)):
+        return
     sheet.new_page()
-    sheet.label(Box(LEFT, 10, WIDTH, 8), "Radio measurements, against C/S T.001", 13, bold=True)
-    sheet.text(Box(LEFT, 18, WIDTH, 5), f"Record {record.id}; assigned ID {record.expected_id}; {record.verdict}", 8)
-    y = sheet.heading(sheet.banners(24, record.marks, loud=(SIMULATION_MARK,)) + 2, "Checks")
-    for check in _radio_checks(record):
-        sheet.check(Box(LEFT, y, WIDTH, 6.2), check, 8)
-        y += 6.2
+    sheet.text(sheet.take(9), phrase("Radio measurements, against C/S T.001"), 13, bold=True)
+    sheet.heading(Finding("paper.radio_of", hex_id=record.expected_id, verdict=Finding(f"verdict.{record.verdict}")))
+    for check in checks:
+        sheet.check(check)
     burst = record.bursts[record.shown_burst or 0]
-    words = ["Each row is the worst over the clean bursts; ± is about two standard deviations."]
+    words = [Finding("paper.worst_of_bursts")]
     if burst.level_dbfs is not None:
-        words.append(f"The plots show burst {(record.shown_burst or 0) + 1}: {describe_level(burst)}.")
+        words.append(Finding("paper.plotted", number=(record.shown_burst or 0) + 1, level=describe_level(burst)))
     if not record.details.calibrated:
-        words.append("The receiver is not stated to be calibrated, so a figure outside its limits only warns.")
-    sheet.text(Box(LEFT, y + 1, WIDTH, 8), " ".join(words), 7.5)
-    y += 11
+        words.append(Finding("paper.uncalibrated"))
+    sheet.paragraph(Finding("joined", parts=words))
+    height = min(48, max(30, (BOTTOM - sheet.y) / len(PLOTS) - 6.1))
     for name, (title, ticks, step) in PLOTS.items():
         if name in burst.plots:
-            top = sheet.heading(y, title)
-            _plot(sheet, Box(LEFT + 9, top + 2, WIDTH - 11, _PLOT_HEIGHT - 14), burst.plots[name], ticks, step)
-            y += _PLOT_HEIGHT
+            sheet.heading(title, height)
+            _plot(
+                sheet, Box(LEFT + 9, sheet.take(height).y + 3, WIDTH - 11, height - 8), burst.plots[name], ticks, step
+            )
 
 
 def _radio_checks(record: Record) -> list[Check]:
@@ -59,11 +60,11 @@ def _plot(sheet: Sheet, box: Box, plot: Mapping[str, Any], ticks: tuple[float, .
 
     for tick in ticks:
         sheet.line(box.x, height(tick), box.w)
-        sheet.text(Box(box.x - 9, height(tick) - 2, 8, 4), f"{tick:g}", 6.5, align="R")
+        sheet.text(Box(box.x - 9, height(tick) - 2, 8, 4), f"{tick:g}", 6.5, "R")
     for tick in range(-int(-first // step) * step, int(last) + 1, step):
         x = box.x + box.w * (tick - first) / (last - first)
         sheet.pdf.line(x, box.y + box.h, x, box.y + box.h + 1)
-        sheet.text(Box(x - 6, box.y + box.h + 1, 12, 3.5), str(tick), 6.5, align="C")
+        sheet.text(Box(x - 6, box.y + box.h + 1, 12, 3.5), str(tick), 6.5, "C")
     sheet.frame(box)
     with sheet.pdf.local_context(line_width=0.25, stroke_join_style="round"):
         sheet.pdf.polyline([(box.x + box.w * n / (len(values) - 1), height(v)) for n, v in enumerate(values)])

@@ -1,89 +1,99 @@
 """The sheet from which an ELT is registered, and CAAI's copy of it."""
 
+from ..findings import Finding, phrase
 from ..fleet.job_file import Elt, Job
-from ..message.countries import describe_country
 from ..message.hextext import grouped
 from .form_sheet import FormSheet
 
 _ISRAEL = 428
+_LABELS = {
+    "code": phrase("Hex ID"),
+    "model": phrase("Model"),
+    "serial_number": phrase("Serial number"),
+    "tac": phrase("Type approval (TAC)"),
+    "name": phrase("Name"),
+    "address": phrase("Postal address"),
+    "telephone": phrase("Telephone"),
+    "second_telephone": phrase("Second telephone"),
+    "cell_phone": phrase("Cell phone"),
+    "email": phrase("E-mail"),
+    "registration": phrase("Registration marks"),
+    "manufacturer": phrase("Manufacturer"),
+    "colour": phrase("Colour"),
+    "seats": phrase("Seats"),
+    "home_airfield": phrase("Home airfield"),
+}
+
+
+def lacking(job: Job) -> dict[str, str]:
+    """What the five parts of AP-1.4.310A 3.5.2 need and the job file lacks: its key there, and its name on paper."""
+    found: dict[str, str] = {}
+
+    def need(table: str, part: str, values: dict[str, object], *keys: str) -> None:
+        for key in keys or values:
+            if not values[key]:
+                found[f"{table}.{key}"] = Finding("paper.lacks", part=part, field=_LABELS[key])
+
+    for elt in job.elts:
+        values = {"code": elt.code, "model": elt.model, "serial_number": elt.serial_number, "tac": _tac(elt)}
+        need(f"elt[{elt.number}]", phrase("ELT no. {number}", number=elt.number), values)
+    reachable = {**job.operator, "telephone": job.operator["telephone"] or job.operator["cell_phone"]}
+    need("operator", phrase("Owner"), {**reachable}, "name", "address", "email", "telephone")
+    if not job.contacts:
+        found["contact (someone who answers 24 hours a day)"] = phrase("Emergency contacts, 24 hours a day")
+    for number, contact in enumerate(job.contacts, 1):
+        need(f"contact[{number}]", phrase("Contact no. {number}", number=number), {**contact}, "name", "telephone")
+    need("aircraft", phrase("Aircraft"), {**job.aircraft}, "manufacturer", "model", "serial_number", "colour", "seats")
+    return found
 
 
 def missing(job: Job) -> list[str]:
-    """What the five parts of AP-1.4.310A 3.5.2 need and the job file lacks, by its key."""
-    operator, aircraft = job.operator, job.aircraft
-    needed: dict[str, object] = {}
-    for elt in job.elts:
-        key = f"elt[{elt.number}]"
-        needed |= {f"{key}.code": elt.code, f"{key}.model": elt.model, f"{key}.serial_number": elt.serial_number}
-        needed[f"{key}.tac"] = _tac(elt)
-    needed |= {f"operator.{key}": operator[key] for key in ("name", "address", "email")}
-    needed["operator.telephone"] = operator["telephone"] or operator["cell_phone"]
-    needed["contact (someone who answers 24 hours a day)"] = job.contacts
-    for number, contact in enumerate(job.contacts, 1):
-        needed |= {f"contact[{number}].{key}": contact[key] for key in ("name", "telephone")}
-    needed |= {
-        f"aircraft.{key}": aircraft[key] for key in ("manufacturer", "model", "serial_number", "colour", "seats")
-    }
-    return [key for key, value in needed.items() if not value]
+    return list(lacking(job))
 
 
 def _tac(elt: Elt) -> str:
     return elt.tac or str((elt.code and elt.code.values.get("tac")) or "")
 
 
-def render_registration(job: Job) -> bytes:
+def render_registration(job: Job, language: str = "") -> bytes:
     israeli = all(elt.code.country == _ISRAEL for elt in job.elts if elt.code)
-    subtitle = (
-        "Enter these at 406registration.com, and send CAAI a copy [AP-1.4.310A 3.5]. Renew every two years."
-        if israeli
-        else "Enter these in the beacon registry of the country in the code."
-    )
-    sheet = FormSheet("ELT 406 registration", subtitle, "he" if israeli else "en")
-    if lacking := missing(job):
-        sheet.paragraph(f"MISSING from the job file: {', '.join(lacking)}.", bold=True)
+    subtitle = Finding("paper.register_in_israel" if israeli else "paper.register")
+    sheet = FormSheet(phrase("ELT 406 registration"), subtitle, language or ("he" if israeli else "en"))
+    if gaps := lacking(job):
+        sheet.banner(Finding("paper.missing", gaps=list(gaps.values())))
     for elt in job.elts:
         _elt(sheet, elt)
-    operator, aircraft = job.operator, job.aircraft
-    sheet.section("Owner")
-    sheet.row(("Name", operator["name"]), ("Address", f"{operator['address']} {operator['postal_code']}"))
-    sheet.row(
-        ("Telephone", operator["telephone"]), ("Cell phone", operator["cell_phone"]), ("E-mail", operator["email"])
-    )
-    sheet.section("Emergency contacts, 24 hours a day")
+    owner = {**job.operator, "address": f"{job.operator['address']} {job.operator['postal_code']}"}
+    sheet.heading(phrase("Owner"), 20)
+    for keys in (("name", "address"), ("telephone", "cell_phone", "email")):
+        sheet.boxes(*((_LABELS[key], owner[key]) for key in keys))
+    sheet.heading(phrase("Emergency contacts, 24 hours a day"), 10)
     for contact in job.contacts or ({},):
-        labels = {"name": "Name", "telephone": "Telephone", "second_telephone": "Second telephone", "email": "E-mail"}
-        sheet.row(*((label, contact.get(key, "")) for key, label in labels.items()))
-    sheet.section("Aircraft description", 21)
-    sheet.row(
-        ("Registration marks", aircraft["registration"]),
-        ("Manufacturer", aircraft["manufacturer"]),
-        ("Model designation", aircraft["model"]),
-        ("Airframe serial number", aircraft["serial_number"]),
-    )
-    sheet.row(
-        ("Mode S code (hex)", job.address or ""),
-        ("Colour", aircraft["colour"]),
-        ("Seats", aircraft["seats"]),
-        ("Home airfield", aircraft["home_airfield"]),
-    )
+        keys = ("name", "telephone", "second_telephone", "email")
+        sheet.boxes(*((_LABELS[key], contact.get(key, "")) for key in keys))
+    sheet.heading(phrase("Aircraft description"), 20)
+    first = ("registration", "manufacturer", "model", "serial_number")
+    sheet.boxes(*((_LABELS[key], job.aircraft[key]) for key in first))
+    others = ((_LABELS[key], job.aircraft[key]) for key in ("colour", "seats", "home_airfield"))
+    sheet.boxes((phrase("Mode S code (hex)"), job.address or ""), *others)
     return sheet.to_bytes()
 
 
 def _elt(sheet: FormSheet, elt: Elt) -> None:
     code = elt.code
-    sheet.section(f"ELT no. {elt.number}", 21)
-    identity = f"{describe_country(code.country)}, {code.identity}" if code else "Not assigned yet"
-    sheet.row(
-        ("Hex ID", grouped(code.hex_id) if code else ""),
-        ("Checksum", (code and code.checksum) or ""),
-        ("Coding", identity),
+    sheet.heading(phrase("ELT no. {number}", number=elt.number), 25)
+    sheet.paragraph(Finding("paper.coded_as", summary=code.summary) if code else phrase("No code is assigned yet."))
+    sheet.boxes(
+        (_LABELS["code"], grouped(code.hex_id) if code else ""),
+        (phrase("Checksum"), (code and code.checksum) or ""),
+        (phrase("Kind"), {phrase("fixed"): elt.kind == "fixed", phrase("portable"): elt.kind == "portable"}),
         codes=2,
     )
-    model = ", ".join(filter(None, (elt.model, elt.kind)))
-    sheet.row(
-        ("Model", model),
-        ("Serial number", elt.serial_number),
-        ("TAC", _tac(elt)),
-        ("Battery expires", str(elt.battery_expires or "")),
-        *([("Replaces", elt.replaces)] if elt.replaces else []),
+    sheet.boxes(
+        (_LABELS["model"], elt.model),
+        (_LABELS["serial_number"], elt.serial_number),
+        (_LABELS["tac"], _tac(elt)),
+        (phrase("Battery expires"), str(elt.battery_expires or "")),
     )
+    if elt.replaces:
+        sheet.paragraph(Finding("history.replaced", serial=elt.replaces))

@@ -48,16 +48,20 @@ class Destination:
         return self.report or self.folder / default_name(record)
 
 
-def signed_printout(record: Record, pictures: Mapping[str, bytes], signer: "Signer", again: bool = False) -> bytes:
+def signed_printout(
+    record: Record, pictures: Mapping[str, bytes], signer: "Signer", again: bool = False, language: str = ""
+) -> bytes:
     from .printout import render  # fpdf2 is slow to import.
 
-    return signer.sign(render(record, pictures, signer.fingerprint, again))
+    return signer.sign(render(record, pictures, signer.fingerprint, again, language))
 
 
-def reprint(store: Store, record: Record) -> bytes:
+def reprint(store: Store, record: Record, language: str = "") -> bytes:
+    """In `language` beside English, if one is given. The Record inside stays as it was."""
     from .signing import load_signer  # pyHanko is slow to import.
 
-    return signed_printout(record, store.pictures(record), load_signer(load_settings().certificate), again=True)
+    signer = load_signer(load_settings().certificate)
+    return signed_printout(record, store.pictures(record), signer, again=True, language=language)
 
 
 def save(record: Record, path: Path, pictures: Mapping[str, bytes], signer: "Signer", overwrite: bool) -> None:

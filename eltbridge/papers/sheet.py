@@ -1,225 +1,138 @@
-"""An A4 sheet on which text stays text, and stays inside its box."""
+"""A paper that is filled from the top down, and flows to a further page."""
 
-import io
-import re
-import unicodedata
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 from datetime import datetime
-from typing import Literal
+from itertools import accumulate
+from typing import NamedTuple
 
-import fontpkg_arimo
-import segno
-from fpdf import FPDF
-from fpdf.enums import TextMode
-
+from ..bench.record import SIMULATION_MARK
+from ..findings import Finding, phrase
 from ..rules.check import Check, Status
-from ..version import __version__
-from .words import HEBREW, STATUS_WORDS, check_title
+from .canvas import SMALLEST_POINTS, Box, Canvas, line_height
 
-LEFT, WIDTH, PAGE_HEIGHT = 12.0, 186.0, 297.0
-RIGHT = LEFT + WIDTH
-MM_PER_POINT = 25.4 / 72
-LEADING = 1.17
-HEADING_HEIGHT = 4.9
-CHECK_COLUMNS = (37, 2, 27, 2)
-SMALLEST_POINTS = 5.0
-_COURIER_WIDTH = 600
+LEFT, WIDTH, TOP, BOTTOM = 12.0, 186.0, 10.0, 281.5
+BODY_POINTS = 6.8
+_PADDING = 0.7
 
 
-@dataclass(frozen=True)
-class Box:
-    """Millimetres from the top left of the page."""
+class Cell(NamedTuple):
+    """One with no width takes what is left of its row."""
 
-    x: float
-    y: float
-    w: float
-    h: float
-
-    def inset(self, across: float, down: float = 0) -> "Box":
-        return Box(self.x + across, self.y + down, self.w - 2 * across, self.h - 2 * down)
-
-    def columns(self, *widths: float) -> list["Box"]:
-        """Boxes of these widths, then one with what is left."""
-        boxes, x = [], self.x
-        for width in (*widths, self.w - sum(widths)):
-            boxes.append(replace(self, x=x, w=width))
-            x += width
-        return boxes
-
-    def rows(self, *heights: float) -> list["Box"]:
-        """Boxes of these heights, then one with what is left."""
-        turned = Box(self.y, self.x, self.h, self.w).columns(*heights)
-        return [Box(box.y, box.x, box.h, box.w) for box in turned]
+    said: str
+    width: float = 0
+    bold: bool = False
+    mono: bool = False
+    boxed: bool = False
+    filled: bool = False
 
 
-class Sheet:
-    """No meaning hangs on colour, so that a copy or a fax loses nothing."""
+class Sheet(Canvas):
+    """`marks` head every further page. Every page ends with `footer`, the signing `key` and its number."""
 
-    def __init__(self, title: str, created: datetime, language: str = "en", watermark: str = "") -> None:
-        self.bilingual = language == "he"
-        self._watermark = watermark
-        self._hebrew_pending: list[Callable[[], None]] = []
-        self.pdf = pdf = FPDF(format="A4")
-        pdf.alias_nb_pages("")  # Otherwise "{nb}" in a user's text would become the page count.
-        pdf.set_auto_page_break(False)
-        pdf.c_margin = 0
-        pdf.set_title(title)
-        pdf.set_creator(f"eltbridge {__version__}")
-        pdf.set_creation_date(created)
-        pdf.set_lang("en")
-        pdf.add_font("Arimo", fname=fontpkg_arimo.ROOT / "files" / "Arimo[wght].ttf")
-        font = pdf.fonts["arimo"]
-        self._widths: dict[int, float] = {code: font.cw[code] for code in font.cmap}  # type: ignore[union-attr,index]
+    def __init__(
+        self, title: str, created: datetime, language: str, footer: str, key: str = "", marks: Sequence[str] = ()
+    ) -> None:
+        super().__init__(title, created, language)
+        self._footer, self._key, self._marks, self.y = footer, key, marks, TOP
         self.new_page()
 
     def new_page(self) -> None:
-        self._finish_page()
-        pdf = self.pdf
+        self.finish_page()
+        pdf, self.y = self.pdf, TOP
         pdf.add_page()
-        if self._watermark:
-            with pdf.rotation(52, 105, 148), pdf.local_context(text_color=215):
+        if SIMULATION_MARK in self._marks:
+            with pdf.rotation(52, 105, 148), pdf.local_context(text_color=225):
                 pdf.set_font("Helvetica", "B", 56)
-                pdf.text(105 - pdf.get_string_width(self._watermark) / 2, 155, self._watermark)
+                pdf.text(105 - pdf.get_string_width(SIMULATION_MARK) / 2, 155, SIMULATION_MARK)
+        for mark in self._marks if pdf.page > 1 else ():
+            self.banner(mark, loud=mark == SIMULATION_MARK)
 
-    def hebrew(self, english: str) -> str:
-        return HEBREW.get(english, "") if self.bilingual else ""
+    def make_room(self, height: float) -> None:
+        if self.y + height > BOTTOM:
+            self.new_page()
 
-    def text(
-        self,
-        box: Box,
-        text: str,
-        size: float = 8,
-        *,
-        bold: bool = False,
-        mono: bool = False,
-        align: Literal["L", "C", "R"] = "L",
-        white: bool = False,
-    ) -> None:
-        """Wrapped and centred vertically. What does not fit is shrunk, and in the end cut with an ellipsis."""
-        text = self._printable(text)
-        if not text:
-            return
-        mono = mono and text.isascii()
-        lines, size = self._fitted(text, box, size, mono)
-        directions = [kind for c in text if (kind := unicodedata.bidirectional(c)) in ("L", "R")]
-        direction = None if "R" not in directions else "rtl" if directions[0] == "R" else "ltr"
+    def take(self, height: float) -> Box:
+        self.make_room(height)
+        self.y += height
+        return Box(LEFT, self.y - height, WIDTH, height)
 
-        def draw() -> None:
-            pdf, step, ink = self.pdf, line_height(size), 255 if white else 0
-            pdf.set_font("Courier" if mono else "Arimo", "B" if bold and mono else "", size)
-            pdf.set_text_shaping(direction is not None, direction=direction)
-            # Arimo is a variable font, and making its bold instance takes half a second. An outline does as well.
-            mode = TextMode.FILL_STROKE if bold and not mono else TextMode.FILL
-            with pdf.local_context(text_mode=mode, line_width=size * 0.011, text_color=ink, draw_color=ink):
-                for number, line in enumerate(lines):
-                    pdf.set_xy(box.x, box.y + (box.h - step * len(lines)) / 2 + step * number)
-                    pdf.cell(box.w, step, line, align=align)
-            pdf.set_text_shaping(False)
+    def heading(self, title: str, room: float = 8) -> None:
+        """A section's title and rule, with `room` beneath it on the same page."""
+        self.make_room(6 + room)
+        self.text(self.take(5.8).rows(1.5)[1].inset(_PADDING), title, 8.5, bold=True)
+        self.line(LEFT, self.y, WIDTH, 0.35)
+        self.y += 0.2
 
-        if direction:
-            self._hebrew_pending.append(draw)
-        else:
-            draw()
+    def banner(self, said: str, loud: bool = False) -> None:
+        self.row(Cell(said, bold=True, boxed=True, filled=loud), size=8.5, ruled=False, margin=0.8)
+        self.y += 0.8
 
-    def label(self, box: Box, english: str, size: float = 7, *, bold: bool = False, white: bool = False) -> None:
-        """English on the left and, where the sheet is bilingual, Hebrew on the right, each in its own cell."""
-        hebrew = self.hebrew(english)
-        ours, theirs = self.width(english, size), self.width(hebrew, size)
-        left, right = box.columns(box.w * ours / (ours + theirs) if ours else 0)
-        self.text(left, english, size, bold=bold, white=white)
-        self.text(right, hebrew, size, bold=bold, white=white, align="R")
+    def paragraph(self, said: str, size: float = 7.5, bold: bool = False) -> None:
+        self.row(Cell(said, bold=bold), size=size, ruled=False, margin=0.45)
 
-    def heading(self, y: float, english: str, x: float = LEFT, w: float = WIDTH) -> float:
-        """A section's title and rule. Returns the height at which the section starts."""
-        self.label(Box(x, y, w, 4.4), english, 8.5, bold=True)
-        self.line(x, y + 4.4, w, 0.35)
-        return y + HEADING_HEIGHT
-
-    def banners(self, y: float, texts: list[str], loud: tuple[str, ...]) -> float:
-        for text in texts:
-            box = Box(LEFT, y, WIDTH, 4.8)
-            self.frame(box, filled=text in loud)
-            self.label(box.inset(2), text, 8.5, bold=True, white=text in loud)
-            y += 5.4
-        return y - 0.6
-
-    def check(self, box: Box, check: Check, size: float) -> None:
-        """One row. A failure is white on black and a warning is boxed."""
-        title, _, status, _, detail = box.columns(*CHECK_COLUMNS)
+    def check(self, check: Check, size: float = BODY_POINTS) -> None:
+        """A failure is white on black and a warning is boxed."""
         failed, loud = check.status is Status.FAIL, check.status in (Status.FAIL, Status.WARN)
-        if loud:
-            self.frame(status.inset(0, 0.3), filled=failed)
-        self.label(title, check_title(check.id), min(size, 7))
-        self.label(status.inset(0.8), STATUS_WORDS[check.status], min(size, 7), bold=loud, white=failed)
-        self.text(detail, check.detail, size)
-        self.line(box.x, box.y + box.h, box.w)
+        status = Cell(Finding(f"status.{check.status}"), 12.8, bold=loud, boxed=loud, filled=failed)
+        self.row(Cell(check.title, 19.5), status, Cell(check.detail), size=size)
 
-    def line(self, x: float, y: float, w: float, thickness: float = 0.1) -> None:
-        with self.pdf.local_context(line_width=thickness, draw_color=0 if thickness > 0.1 else 150):
-            self.pdf.line(x, y, x + w, y)
+    def row(self, *cells: Cell, size: float = BODY_POINTS, ruled: bool = True, margin: float = 0.25) -> None:
+        """English from the left and the other language from the right, meeting in the last cell."""
+        *labels, last = cells
+        sides = range(len(self.wordings))
+        labels = [cell._replace(width=cell.width * (1 if len(sides) > 1 else 1.3)) for cell in labels]
+        middle = self.versions(last.said)
+        rest = (WIDTH - len(sides) * sum(cell.width for cell in labels)) / len(middle)
+        placed = [(cell, self.versions(cell.said)[0], "L") for cell in labels]
+        placed += [(last._replace(width=rest), worded, "LR"[side]) for side, worded in enumerate(middle)]
+        placed += [(cell, self.versions(cell.said)[-1], "R") for cell in reversed(labels) if len(sides) > 1]
+        texts = [self.lines(worded, cell.width - 2 * _PADDING, size, cell.mono) for cell, worded, _ in placed]
+        edges = list(accumulate((cell.width for cell, *_ in placed), initial=LEFT))
+        step = line_height(size)
+        while tallest := max(map(len, texts)):  # Only a very tall row is divided between pages.
+            self.make_room(min(tallest, 12) * step + 2 * margin)
+            count = min(tallest, int((BOTTOM - self.y - 2 * margin) / step + 0.01))
+            for (cell, _, align), lines, x in zip(placed, texts, edges, strict=False):
+                if cell.boxed and cell.width != rest:
+                    self.frame(Box(x, self.y + 0.2, cell.width, step + 0.2), filled=cell.filled)
+                elif cell.boxed and x == LEFT:
+                    self.frame(Box(LEFT, self.y, WIDTH, count * step + 2 * margin), filled=cell.filled)
+                for number, line in enumerate(lines[:count]):
+                    box = Box(x, self.y + margin + number * step, cell.width, step).inset(_PADDING)
+                    self.put(box, line, size, align, bold=cell.bold, mono=cell.mono, white=cell.filled)
+            self.y += count * step + 2 * margin
+            texts = [lines[count:] for lines in texts]
+        if ruled:
+            self.line(LEFT, self.y, WIDTH)
 
-    def frame(self, box: Box, thickness: float = 0.25, *, filled: bool = False, dashed: bool = False) -> None:
-        with self.pdf.local_context(line_width=thickness, fill_color=0):
-            if dashed:
-                self.pdf.set_dash_pattern(2, 1.2)
-            self.pdf.rect(box.x, box.y, box.w, box.h, "DF" if filled else "D")
+    def field(self, box: Box, label: str, value: str = "", size: float = 10, **style: bool) -> Box:
+        """A form's box with its caption. Returns the space beneath the caption."""
+        self.frame(box, 0.2)
+        caption, content = box.inset(1.5, 0.5).rows(3.2)
+        self.text(caption, label, SMALLEST_POINTS)
+        self.text(content, value, size, "", **style)
+        return content
 
-    def qr_code(self, box: Box, content: str) -> None:
-        matrix = segno.make(content, error="m", micro=False).matrix
-        module = box.w / len(matrix)
-        with self.pdf.local_context(fill_color=0):
-            for row, cells in enumerate(matrix):
-                for dark in re.finditer(b"\x01+", cells):
-                    x, y = box.x + dark.start() * module, box.y + row * module
-                    self.pdf.rect(x, y, (len(dark[0]) + 0.02) * module, module * 1.02, "F")
-
-    def picture(self, box: Box, jpeg: bytes) -> None:
-        self.pdf.image(io.BytesIO(jpeg), box.x, box.y, box.w, box.h, keep_aspect_ratio=True)
-
-    def width(self, text: str, size: float, mono: bool = False) -> float:
-        units = len(text) * _COURIER_WIDTH if mono else sum(self._widths.get(ord(c), 600) for c in text)
-        return units / 1000 * size * MM_PER_POINT
-
-    def height(self, text: str, width: float, size: float) -> float:
-        return len(list(self._wrapped(self._printable(text), width, size, False))) * line_height(size)
+    def give_in_full(self) -> None:
+        """What a box could not hold."""
+        cut, self.cut = dict.fromkeys(self.cut), []
+        if cut:
+            self.heading(phrase("Shortened above, and here in full"))
+        for said in cut:
+            self.row(Cell(said))
 
     def to_bytes(self) -> bytes:
-        self._finish_page()
-        return bytes(self.pdf.output())
-
-    def _finish_page(self) -> None:
-        """Hebrew goes in last: programs that search a PDF lose words where the direction keeps changing."""
-        while self._hebrew_pending:
-            self._hebrew_pending.pop(0)()
-
-    def _printable(self, text: str) -> str:
-        """Without control and direction characters; a letter that the font lacks becomes a box."""
-        kept = (c for c in " ".join(text.split()) if unicodedata.category(c)[0] != "C")
-        return "".join(c if ord(c) in self._widths else "□" for c in kept)
-
-    def _fitted(self, text: str, box: Box, size: float, mono: bool) -> tuple[list[str], float]:
-        while True:
-            lines = list(self._wrapped(text, box.w, size, mono))
-            room = max(1, int((box.h + 0.01) / line_height(size)))
-            if len(lines) <= room:
-                return lines, size
-            if size <= SMALLEST_POINTS:
-                return [*lines[: room - 1], lines[room - 1][:-3] + "..."], size
-            size = max(SMALLEST_POINTS, size * 0.93)
-
-    def _wrapped(self, text: str, width: float, size: float, mono: bool) -> Iterator[str]:
-        start, used = 0, 0.0
-        for end, character in enumerate(text):
-            used += self.width(character, size, mono)
-            if used > width + 0.01 and end > start:
-                space = text.rfind(" ", start, end + 1)
-                yield text[start : space if space > start else end]
-                start = space + 1 if space > start else end
-                used = self.width(text[start : end + 1], size, mono)
-        if start < len(text):
-            yield text[start:]
-
-
-def line_height(size: float) -> float:
-    return size * MM_PER_POINT * LEADING
+        self.give_in_full()
+        self.finish_page()
+        pdf = self.pdf
+        for page in range(1, len(pdf.pages) + 1):
+            pdf.page, pdf.current_font_is_set_on_page = page, False
+            words, reference = Box(LEFT, BOTTOM + 1, WIDTH, 8.6).rows(5.6)
+            self.text(words, self._footer, SMALLEST_POINTS)
+            caption, key, number = reference.columns(50, 124)
+            if self._key:
+                self.text(caption, Finding("paper.signing_key"), SMALLEST_POINTS)
+                self.text(key, self._key, SMALLEST_POINTS, "C")
+            self.text(number, f"{page} / {len(pdf.pages)}", SMALLEST_POINTS, "R")
+            self.finish_page()
+        return bytes(pdf.output())

@@ -18,6 +18,7 @@ from cryptography.hazmat.primitives.serialization import pkcs12
 from ..files.home import home, made_private
 from ..files.text import read_whole
 from ..files.writing import write_whole
+from ..findings import Finding
 from ..message.errors import EltbridgeError, InputError
 from ..settings import MAX_CERTIFICATE_BYTES
 
@@ -48,7 +49,7 @@ class Signer:
     def __init__(self, bundle: bytes, password: bytes | None) -> None:
         key, own, issuers = pkcs12.load_key_and_certificates(bundle, password)
         if key is None or own is None:
-            raise ValueError("it lacks a key or a certificate")
+            raise ValueError(Finding("signing.incomplete"))
         der = serialization.Encoding.DER
         certificate, *chain = (Certificate.load(each.public_bytes(der)) for each in (own, *issuers))
         secret = key.private_bytes(der, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
@@ -73,20 +74,21 @@ def load_signer(certificate: str = "") -> Signer:
     """The shop's certificate if one is set; else the station's key, which is made at first use."""
     if certificate:
         path, password = home() / certificate, os.environ.get(PASSWORD_VARIABLE)
-        advice = f"Put its password in the environment variable {PASSWORD_VARIABLE}, or unset the setting certificate"
     else:
         path, password = station_key_path(), None
-        advice = "Restore it, or move it away to have a new key made"
         if not path.exists():
             _make_station_key(path)
     bundle, secret = read_whole(path, MAX_CERTIFICATE_BYTES), os.fsencode(password) if password else None
     try:
         signer = Signer(bundle, secret)
     except (ValueError, TypeError) as error:
-        raise InputError(f"Cannot sign with {path}: {error}. {advice}.") from error
+        remedy = "give_certificate_password" if certificate else "restore_station_key"
+        raise InputError(
+            Finding("signing.unusable", remedy, path=path, error=error, variable=PASSWORD_VARIABLE)
+        ) from error
     if certificate and not signer.valid[0] <= datetime.now(UTC) <= signer.valid[1]:
-        span = " to ".join(f"{end:%Y-%m-%d}" for end in signer.valid)
-        raise InputError(f"The certificate {path} has expired, or is not valid yet ({span}). Set another, or unset it.")
+        first, last = (end.date() for end in signer.valid)
+        raise InputError(Finding("signing.expired", "set_another_certificate", path=path, first=first, last=last))
     return signer
 
 
@@ -95,7 +97,7 @@ def signer_description(certificate: str) -> str:
     try:
         return load_signer(certificate).fingerprint
     except EltbridgeError as error:
-        return str(error)
+        return Finding.of(error)
 
 
 def _make_station_key(path: Path) -> None:
@@ -112,4 +114,4 @@ def _make_station_key(path: Path) -> None:
         with contextlib.suppress(FileExistsError):  # Of two first runs at once, one key wins and both use it.
             write_whole(path, bundle, mode=0o600)
     except OSError as error:
-        raise EltbridgeError(f"Cannot save the station's key as {path}: {error.strerror}. Check the disk.") from error
+        raise EltbridgeError(Finding("signing.key_not_saved", "check_disk", path=path, error=error)) from error

@@ -1,24 +1,21 @@
 """A page to take to the connector: which ADDRESS lines to ground."""
 
-from datetime import UTC, datetime
-
+from ..findings import Finding, phrase
 from ..message.address import grounded_lines, octal
-from .sheet import LEFT, WIDTH, Box, Sheet
+from .canvas import Box
+from .form_sheet import FormSheet
+from .sheet import LEFT, WIDTH
 
-PIN_NOTE = (
-    "Grounded is 1 and open is 0; ADDRESS 1 is the most significant bit. These are signal names, not pin or switch "
-    "numbers: take those, and which way a switch closes, from the maker's manual."
-)
-_ROW = 8.6
+_ROW = 8.4
 
 
-def render_straps(address: str) -> bytes:
-    sheet = Sheet(f"Straps for {address}", datetime.now(UTC))
+def render_straps(address: str, language: str = "en") -> bytes:
+    title = phrase("Address straps for {address} (octal {octal})", address=address, octal=octal(address))
+    sheet = FormSheet(title, Finding("paper.strap_names"), language)
     grounded = grounded_lines(int(address, 16))
-    sheet.text(Box(LEFT, 12, WIDTH, 10), f"Address straps for {address} (octal {octal(address)})", 17, bold=True)
-    sheet.text(Box(LEFT, 23, WIDTH, 7), f"Ground ADDRESS {', '.join(map(str, grounded)) or 'none'}", 11, bold=True)
-    sheet.text(Box(LEFT, 31, WIDTH, 9), PIN_NOTE, 9)
-    top, terminal, bus = 44.0, 62.0, 120.0
+    sheet.paragraph(Finding("paper.ground", lines=list(grounded)) if grounded else phrase("Ground no line."), 11, True)
+    sheet.paragraph(Finding("paper.strap_steps"), 9)
+    top, terminal, bus = sheet.y + 3, 62.0, 110.0
     with sheet.pdf.local_context(line_width=0.8, fill_color=0):
         for line in range(1, 25):
             y, closed = top + (line - 0.5) * _ROW, line in grounded
@@ -31,13 +28,12 @@ def render_straps(address: str) -> bytes:
         for step, half in enumerate((6, 4, 2)):
             sheet.pdf.line(bus - half, bottom + 2 * step, bus + half, bottom + 2 * step)
     for line in range(1, 25):
-        name, bit, _, word, pin = Box(LEFT, top + (line - 1) * _ROW, WIDTH, _ROW).columns(32, 10, 74, 28)
+        name, bit, _, word, _, pin = Box(LEFT, top + (line - 1) * _ROW, WIDTH, _ROW).columns(32, 10, 62, 34, 8)
         closed = line in grounded
         sheet.text(name, f"ADDRESS {line}", 11, bold=closed)
         sheet.text(bit, str(int(closed)), 11, bold=closed)
-        sheet.text(word, "GROUND" if closed else "open", 11, bold=closed)
-        sheet.text(pin, "pin ________", 9)
-    sheet.text(Box(bus + 9, bottom - 1, 50, 6), "airframe ground", 9)
-    steps = "Set the straps with the power off. Apply power, wait at least 30 s, then verify the ID from a self-test."
-    sheet.text(Box(LEFT, 270, WIDTH, 8), steps, 10)
+        sheet.text(word, phrase("GROUND") if closed else phrase("open"), 11, bold=closed)
+        sheet.text(pin, phrase("pin"), 9)
+        sheet.line(pin.x + 6, pin.y + 6, pin.w - 12)
+    sheet.text(Box(bus + 9, bottom - 1, 52, 6), phrase("airframe ground"), 9)
     return sheet.to_bytes()
