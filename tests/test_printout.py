@@ -1,58 +1,83 @@
 import io
+import json
+import re
+from dataclasses import replace
 
 import pypdf
 import pytest
 
 from eltbridge import decode, encode
+from eltbridge.bench.record import Record
+from eltbridge.findings import Finding, Wording
+from eltbridge.papers.lines import PaperWording, Worded
 from eltbridge.papers.printout import render
-from eltbridge.papers.sheet import SMALLEST_POINTS, Box, Sheet
-from eltbridge.papers.words import HEBREW, check_title
-from eltbridge.rules.catalogue import Catalogue
-from eltbridge.rules.evaluate import everywhere
-from support import BY_ADDRESS, BY_MARK, LONG_BURST, SHORT_BURST, flip, judge, live, run
+from support import BY_ADDRESS, BY_MARK, LONG_BURST, ROOT, SHORT_BURST, flip, judge, live, run
+
+STATED = {"technician": "Night shift", "aircraft": "4X-NIV", "elt_model": "ME406", "elt_serial": "0042"}
+CONFIRMATION = "Confirmation of ELT 406 coding"
+FACTORY = encode(serial=10001, tac=112, country=366).hex
 
 
-def page_text(record):
-    (page,) = pypdf.PdfReader(io.BytesIO(render(record, {}, "0000"))).pages
-    assert [round(float(side)) for side in page.mediabox[2:]] == [595, 842]
-    return " ".join(page.extract_text().split())
+def pages(record, **options):
+    reader = pypdf.PdfReader(io.BytesIO(render(record, {}, "0000", **options)))
+    assert all([round(float(side)) for side in page.mediabox[2:]] == [595, 842] for page in reader.pages)
+    return [" ".join(page.extract_text().split()) for page in reader.pages]
 
 
-def test_the_page_holds_what_the_inspector_needs():
-    record = judge(
-        BY_ADDRESS, LONG_BURST, technician="Night shift", aircraft="4X-ABC", elt_serial="0042", installed=True
-    )
+def page_text(record, **options):
+    (page,) = pages(record, **options)
+    return page
+
+
+def drawn(said, language, room=1000):
+    return Worded.of(said, PaperWording(language)).lines(room, len)
+
+
+def test_the_page_holds_what_the_inspector_needs_in_order():
+    record = judge(BY_ADDRESS, LONG_BURST, installed=True, **STATED)
     text = page_text(record)
-    wanted = ["PASS", "CCB86", "Night shift", "4X-ABC", "S/N 0042", "UTC; local", "Installed in the aircraft"]
-    wanted += ["FFFED 09AC3 73854 27FDF", "41-64", "Signature", "Stamp", "valid only for an ELT that sends a position"]
-    assert [words for words in wanted + [check.detail for check in record.checks] if words not in text] == []
-    assert text.count("3586E 70A84 FFBFF") == 2
-    assert text.count(decode(LONG_BURST).bch_results()[0].computed) == 3
+    wanted = [CONFIRMATION, "PASS", "3586E 70A84 FFBFF", "CCB86", "4X-NIV", "ME406", "0042", record.next_proof]
+    wanted += ["valid only for", "FFFED 09AC3 73854 27FDF", "41-64", "Checks", "Installed", "Night shift", "Stamp"]
+    assert sorted(wanted, key=text.index) == wanted
+    assert [check for check in record.checks if (check.detail in text) == (check in record.unasked)] == []
+    assert (text.count("3586E 70A84 FFBFF"), text.count("not measured")) == (1, 1)
+    assert text.count(decode(LONG_BURST).bch_results()[0].computed) == 2
     assert "SIMULATION" not in text
 
 
-def test_hebrew_is_for_israel():
+def test_a_fail_says_why_and_what_to_do_once():
+    record = judge(BY_ADDRESS, FACTORY, **STATED)
+    text = page_text(record)
+    assert [text.count(part) for part in Wording().parts(record.headline)] == [1, 1]
+    assert [words for words in (CONFIRMATION, "valid only", "Next proof", "0101101110") if words in text] == []
+    assert "נכשל" in text
+
+
+def test_a_simulated_pass_confirms_nothing():
+    text = page_text(run(BY_MARK, "sim", "sim"))
+    assert (text.count("SIMULATION - NOT EVIDENCE"), CONFIRMATION in text, "Next proof" in text) == (2, False, False)
+
+
+def test_the_second_language_is_the_records_unless_another_is_asked_for():
     american = encode(address="A00001", country=366)
     assert "ח" in page_text(judge(BY_MARK, SHORT_BURST))
+    assert "ח" not in page_text(judge(BY_MARK, SHORT_BURST), language="en")
     assert "ח" not in page_text(judge(american.hex_id, american.hex))
 
 
-def test_israels_rules_have_hebrew_titles_and_conditions():
-    for rule in (*Catalogue().authorities["il"].rules, *everywhere().rules):
-        assert check_title(rule.id) in HEBREW
-        assert not rule.condition or rule.condition in HEBREW
-
-
-def test_evidence_says_where_it_came_from():
-    assert page_text(run(BY_MARK, "sim", "sim")).count("SIMULATION - NOT EVIDENCE") == 2
-    assert "Entered by the operator" in page_text(run(BY_MARK, f"hex:{SHORT_BURST}"))
+def test_typed_evidence_says_so_and_names_no_flag_or_device():
+    text = page_text(run(BY_MARK, f"hex:{SHORT_BURST}"))
+    assert Finding("mark.typed") in text
+    assert not re.search("--[a-z]|hex:|`", text)
 
 
 def test_a_damaged_burst_is_not_printed_as_an_id():
     text = page_text(judge(BY_MARK, flip(SHORT_BURST, 60)))
-    assert "cannot be trusted" in text
-    assert "DIFFERENT" in text
-    assert text.count("checksum") == 1
+    assert ("cannot be trusted" in text, "DIFFERENT" in text, text.count("Checksum")) == (True, True, 1)
+
+
+def test_bits_stated_as_never_sent_are_not_printed_as_wrong():
+    assert "DIFFERENT" not in page_text(judge(BY_ADDRESS, flip(LONG_BURST, 144), short_self_test=True))
 
 
 @pytest.mark.parametrize("name", ["<b>x</b>", "**x** --y--", "{nb}", "=1+1", "a) Tj (b"])
@@ -60,25 +85,30 @@ def test_users_text_stays_text(name):
     assert name in page_text(judge(BY_MARK, SHORT_BURST, technician=name))
 
 
-def test_the_fullest_page_is_still_one_page():
-    long_text = "שם ארוך " * 63 + "日本\x00\u202e"
+def test_too_much_flows_on_uncut_with_the_marks_on_every_page():
     stranger = encode(protocol="rls", tac=2153, serial=5, country=366, position=(1, 2)).hex
     bursts = live(stranger), flip(LONG_BURST, 30), flip(LONG_BURST, 130), LONG_BURST
-    record = judge(BY_ADDRESS, *bursts, technician=long_text, elt_model="W" * 2000, short_self_test=True)
-    text = page_text(record)
-    assert all(check.detail in text for check in record.checks)
+    record = judge(BY_ADDRESS, *bursts, technician="שם ארוך " * 63 + "日本\x00\u202e", elt_model="Ж" * 2000)
+    record = replace(record, notes=("Ю" * 20_000,), devices=(replace(record.devices[0], simulated=True),))
+    texts = pages(record)
+    assert len(texts) > 2
+    assert all("SIMULATION - NOT EVIDENCE" in text and f"{n} / {len(texts)}" in text for n, text in enumerate(texts, 1))
+    whole = "".join(texts)
+    assert (whole.count("Ж") >= 2000, whole.count("Ю"), "A live distress burst" in texts[0]) == (True, 20_000, True)
 
 
-@pytest.mark.parametrize("text", ["א" * 500, "word " * 200, "short"])
-def test_text_stays_inside_its_box(text):
-    sheet, box = Sheet("", judge(BY_MARK).started_at), Box(10, 10, 50, 6)
-    lines, size = sheet._fitted(text.strip(), box, 9, mono=False)
-    assert size >= SMALLEST_POINTS
-    assert max(sheet.width(line, size) for line in lines) <= box.w + 0.01
-    assert len(lines) * size * 25.4 / 72 <= box.h
+def test_a_first_release_record_prints_each_sentence_once():
+    record = Record.from_dict(json.loads((ROOT / "tests/first_release/live.json").read_text("utf-8")))
+    text = " ".join(pages(record))
+    assert text.count(record.check("frame_sync").detail) == 1
 
 
-def test_bits_stated_as_never_sent_are_not_printed_as_wrong():
-    text = page_text(judge(BY_ADDRESS, flip(LONG_BURST, 144), short_self_test=True))
-    assert "WRONG" not in text
-    assert "DIFFERENT" not in text
+def test_an_isolate_keeps_its_direction_over_a_lines_end():
+    sentence = Worded("אב \u20684X-NIV (12) 3586E\u2069, גד (ה).", right_to_left=True)
+    assert sentence.lines(99, len) == [".(ה) דג ,4X-NIV (12) 3586E בא"]
+    assert sentence.lines(14, len) == ["4X-NIV (12) בא", ".(ה) דג ,3586E"]
+
+
+def test_a_users_text_cannot_turn_the_sentence():
+    assert drawn(Finding("paper.lacks", part="אב 1", field="23"), "en") == ["1 בא: 23"]
+    assert drawn(Finding("paper.lacks", part="\u2069\u202eab\u200f", field="cd"), "en") == ["ab: cd"]

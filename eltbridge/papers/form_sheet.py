@@ -17,7 +17,7 @@ class FormSheet(Sheet):
         self.text(self.take(9), title, 14, bold=True)
         self.paragraph(subtitle, 8)
 
-    def boxes(self, *cells: tuple[str, str | Ticks], height: float = 10, codes: int = 0) -> None:
+    def boxes(self, *cells: tuple[str, str | Ticks], height: float = 11, codes: int = 0) -> None:
         """The first `codes` cells hold hex, which is set large and evenly spaced."""
         boxes = self.take(height).columns(*[WIDTH / len(cells)] * (len(cells) - 1))
         for number, (box, (label, value)) in enumerate(zip(boxes, cells, strict=True)):

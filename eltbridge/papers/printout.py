@@ -19,7 +19,7 @@ _MEANINGS = {
     Verdict.INCOMPLETE: Finding("meaning.incomplete"),
 }
 _MODES = {"self_test": phrase("self-test"), "normal": phrase("LIVE"), "invalid": phrase("invalid")}
-_BADGE, _ID_HEIGHT, _SIGNATURES = 46.0, 18.0, 13.0
+_BADGE, _ID_HEIGHT, _SIGNATURES = 46.0, 18.8, 13.0
 
 
 def render(
@@ -88,7 +88,7 @@ def _at_a_glance(sheet: Sheet, record: Record) -> None:
     badge, ids = sheet.take(_ID_HEIGHT * (1 + another)).columns(_BADGE)
     failed, incomplete = verdict is Verdict.FAIL, verdict is Verdict.INCOMPLETE
     sheet.frame(badge.inset(0.4, 0.4), 1, filled=failed, dashed=incomplete)
-    word = badge.inset(2, (badge.h - (20 if another else 16)) / 2)
+    word = badge.inset(2, (badge.h - (22 if another else 17.4)) / 2)
     sheet.text(
         word, Finding(f"verdict.{verdict}"), 18 if incomplete else 26, "C", stacked=True, bold=True, white=failed
     )
@@ -116,16 +116,19 @@ def _at_a_glance(sheet: Sheet, record: Record) -> None:
 
 
 def _id(sheet: Sheet, box: Box, label: str, hex_id: str, compared_with: str = "") -> None:
-    message, size = decode(hex_id), 25 if len(hex_id) == 15 else 18
-    main, checksum = box.columns(box.w - 30)
-    digits, meaning = sheet.field(main, label).rows(10.4)
+    message, size = decode(hex_id), 24 if len(hex_id) == 15 else 18
+    sheet.frame(box, 0.2)
+    top, meaning = box.inset(1.5, 0.5).rows(12.4)
+    (caption, digits), _, (word, checksum) = (column.rows(3.2) for column in top.columns(103, 7))
+    sheet.text(caption, label, 6.5)
+    sheet.text(word, phrase("Checksum"), 6.5)
     sheet.text(digits, grouped(hex_id), size, mono=True)
     sheet.text(meaning, Finding("paper.coded_as", summary=message.summary), 6.8)
-    sheet.text(sheet.field(checksum, phrase("Checksum")).rows(10.4)[0], message.checksum or "", 18, "C", mono=True)
+    sheet.text(checksum, message.checksum or "", 22, "C", mono=True)
     step = sheet.width("0", size, mono=True)
     for place, (ours, theirs) in enumerate(zip(grouped(hex_id), grouped(compared_with), strict=False)):
         if ours != theirs:
-            sheet.line(digits.x + place * step + 0.5, digits.y + 9.2, step - 1, 0.8)
+            sheet.line(digits.x + place * step + 0.5, digits.y + 8.4, step - 1, 0.8)
 
 
 def _recoded(record: Record) -> bool:
@@ -171,12 +174,15 @@ def _burst(sheet: Sheet, record: Record) -> None:
         if shown.position:
             sheet.row(Cell(phrase("Position {position}", position=str(shown.position))))
 
+    rows = message.rows()
+    width = 26.5 if any(len(each.bits) > 28 for each in rows) else 31
+
     def row(span: str, label: str, meaning: str, bits: str, bold: bool = False) -> None:
-        terms = (Cell(Finding("paper.term", term=term), 26.5, bold) for term in (label, meaning))
+        terms = (Cell(term and Finding("paper.term", term=term), width, bold) for term in (label, meaning))
         sheet.row(Cell(span, 10.3), *terms, Cell(bits, mono=True), size=6.5, margin=0.2)
 
     by_name, recoded = {result.name: result for result in results}, _recoded(record)
-    for each in message.rows():
+    for each in rows:
         if result := by_name.get(each.label):
             equal = result.received == result.computed
             row(each.span, each.label, phrase("received"), result.received, bold=True)
