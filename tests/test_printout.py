@@ -40,7 +40,7 @@ def test_the_page_holds_what_the_inspector_needs_in_order():
     wanted += ["valid only for", "FFFED 09AC3 73854 27FDF", "41-64", "Checks", "Installed", "Night shift", "Stamp"]
     assert sorted(wanted, key=text.index) == wanted
     assert [check for check in record.checks if (check.detail in text) == (check in record.unasked)] == []
-    assert (text.count("3586E 70A84 FFBFF"), text.count("not measured")) == (1, 1)
+    assert (text.count("3586E 70A84 FFBFF"), text.count("Not asked for")) == (1, 1)
     assert text.count(decode(LONG_BURST).bch_results()[0].computed) == 2
     assert "SIMULATION" not in text
 

@@ -9,6 +9,7 @@ from ..bench.record import SIMULATION_MARK, Record, Verdict
 from ..findings import Finding, code_of, phrase
 from ..message.decoder import decode
 from ..message.hextext import grouped
+from ..rules.check import Status
 from .canvas import Box
 from .radio_page import add_radio_page, radio_summary
 from .sheet import BOTTOM, LEFT, WIDTH, Cell, Sheet
@@ -19,7 +20,7 @@ _MEANINGS = {
     Verdict.INCOMPLETE: Finding("meaning.incomplete"),
 }
 _MODES = {"self_test": phrase("self-test"), "normal": phrase("LIVE"), "invalid": phrase("invalid")}
-_BADGE, _ID_HEIGHT, _SIGNATURES = 46.0, 18.8, 13.0
+_BADGE, _ID_HEIGHT, _SIGNATURES = 46.0, 19.0, 13.0
 
 
 def render(
@@ -87,10 +88,11 @@ def _at_a_glance(sheet: Sheet, record: Record) -> None:
     another = record.received_id not in (None, record.expected_id)
     badge, ids = sheet.take(_ID_HEIGHT * (1 + another)).columns(_BADGE)
     failed, incomplete = verdict is Verdict.FAIL, verdict is Verdict.INCOMPLETE
-    sheet.frame(badge.inset(0.4, 0.4), 1, filled=failed, dashed=incomplete)
-    word = badge.inset(2, (badge.h - (22 if another else 17.4)) / 2)
+    sheet.frame(badge, 0.2)
+    sheet.frame(badge.inset(0.4, 0.4) if failed else badge.inset(1.2, 1.2), 0.9, filled=failed, dashed=incomplete)
+    word = badge.inset(2.5, (badge.h - (22 if another else 15.6)) / 2)
     sheet.text(
-        word, Finding(f"verdict.{verdict}"), 18 if incomplete else 26, "C", stacked=True, bold=True, white=failed
+        word, Finding(f"verdict.{verdict}"), 16 if incomplete else 26, "C", stacked=True, bold=True, white=failed
     )
     first, second = ids.rows(_ID_HEIGHT)
     same = record.received_id == record.expected_id
@@ -164,9 +166,7 @@ def _burst(sheet: Sheet, record: Record) -> None:
         results = message.bch_results()
         mode = _MODES.get(graded.mode or "", phrase("mode not shown"))
         sheet.heading(Finding("paper.burst", number=record.shown_burst + 1, count=len(record.bursts), mode=mode))
-        if graded.bare:
-            sheet.row(Cell(phrase("This tester showed no BCH field.")))
-        else:
+        if not graded.bare:
             sheet.text(sheet.take(5.4), grouped(shown.hex), 11, "C", mono=True)
             sheet.line(LEFT, sheet.y, WIDTH)
         if shown.id_damaged:
@@ -187,8 +187,8 @@ def _burst(sheet: Sheet, record: Record) -> None:
             equal = result.received == result.computed
             row(each.span, each.label, phrase("received"), result.received, bold=True)
             row("", "", phrase("computed: equal") if equal else phrase("computed: DIFFERENT"), result.computed, True)
-        else:
-            row(each.span, each.label, each.meaning, "" if recoded else each.bits)
+        elif not recoded:
+            row(each.span, each.label, each.meaning, each.bits)
 
 
 def _checks(sheet: Sheet, record: Record) -> None:
@@ -200,17 +200,19 @@ def _checks(sheet: Sheet, record: Record) -> None:
         if check not in unasked and not check.id.startswith("rf.")
     ]
     sheet.heading(phrase("Checks"))
-    for check in (*(check for check in made if not check.id.startswith("rule.")), *radio_summary(record)):
-        sheet.check(check)
+    sheet.checks([*(check for check in made if not check.id.startswith("rule.")), *radio_summary(record)])
     if unasked:
         sheet.row(Cell(Finding("paper.unasked", checks=[check.title for check in unasked])))
     national = record.authority_name
     sheet.heading(
         Finding("paper.rules", authority=national) if national else phrase("Rules (no national rules applied)")
     )
-    for check in made:
-        if check.id.startswith("rule."):
-            sheet.check(check)
+    rules = [check for check in made if check.id.startswith("rule.")]
+    # Where there is no proof, the rules that the assigned code keeps must not crowd out the reason.
+    kept = [check for check in rules if told and check.status is Status.PASS]
+    sheet.checks([check for check in rules if check not in kept])
+    if kept:
+        sheet.row(Cell(Finding("paper.rules_kept", checks=[check.title for check in kept])))
 
 
 def _particulars(sheet: Sheet, record: Record) -> None:

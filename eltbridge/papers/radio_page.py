@@ -30,8 +30,7 @@ def add_radio_page(sheet: Sheet, record: Record) -> None:
     sheet.new_page()
     sheet.text(sheet.take(9), phrase("Radio measurements, against C/S T.001"), 13, bold=True)
     sheet.heading(Finding("paper.radio_of", hex_id=record.expected_id, verdict=Finding(f"verdict.{record.verdict}")))
-    for check in checks:
-        sheet.check(check)
+    sheet.checks(checks)
     burst = record.bursts[record.shown_burst or 0]
     words = [Finding("paper.worst_of_bursts")]
     if burst.level_dbfs is not None:

@@ -70,11 +70,14 @@ class Sheet(Canvas):
     def paragraph(self, said: str, size: float = 7.5, bold: bool = False) -> None:
         self.row(Cell(said, bold=bold), size=size, ruled=False, margin=0.45)
 
-    def check(self, check: Check, size: float = BODY_POINTS) -> None:
+    def checks(self, checks: Sequence[Check]) -> None:
         """A failure is white on black and a warning is boxed."""
-        failed, loud = check.status is Status.FAIL, check.status in (Status.FAIL, Status.WARN)
-        status = Cell(Finding(f"status.{check.status}"), 12.8, bold=loud, boxed=loud, filled=failed)
-        self.row(Cell(check.title, 19.5), status, Cell(check.detail), size=size)
+        words = [Finding(f"status.{check.status}") for check in checks]
+        widths = [self.width(each.plain, BODY_POINTS) + 2.2 for word in words for each in self.versions(word)]
+        for check, word in zip(checks, words, strict=True):
+            failed, loud = check.status is Status.FAIL, check.status in (Status.FAIL, Status.WARN)
+            status = Cell(word, max(widths), bold=loud, boxed=loud, filled=failed)
+            self.row(Cell(check.title, 19.5), status, Cell(check.detail))
 
     def row(self, *cells: Cell, size: float = BODY_POINTS, ruled: bool = True, margin: float = 0.25) -> None:
         """English from the left and the other language from the right, meeting in the last cell."""
