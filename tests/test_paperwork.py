@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import pypdf
 import pytest
 
 from support import BY_ADDRESS, BY_MARK, BY_OPERATOR, ROOT, cli, json_lines, pdf_text
@@ -70,18 +69,20 @@ def test_the_form_follows_the_official_order():
     cli("form", job(), "--output", "form.pdf")
     text = pdf_text("form.pdf")
     parts = ("Operator's details", "Aircraft description", "code request", "Signature of applicant", "34702502")
+    parts += ("For CAAI's use", "Mode S code (octal)", "ELT no. 3 code", "Database updated")
     assert [text.index(part) for part in parts] == sorted(text.index(part) for part in parts)
 
 
 def test_registration_lists_what_is_missing():
     (found,) = json_lines(cli("registration", job(('colour = "white and blue"', "")), "--output", "r.pdf", "--json"))
     assert found["missing"] == ["elt[1].tac", "elt[2].code", "elt[2].tac", "aircraft.colour"]
-    assert "MISSING" in pdf_text("r.pdf")
+    text = " ".join(pdf_text("r.pdf").split())
+    assert ("MISSING" in text, "Aircraft: Colour" in text, "elt[" in text) == (True, True, False)
 
 
 @pytest.mark.parametrize("command", ["form", "registration"])
-def test_users_text_stays_text_on_one_page(command):
-    path = job(("תעופה לדוגמה בע״מ", "א" * 500), ("Cessna", "<b>=1+1{nb}</b>"), ("172S", "W" * 1900))
+def test_users_text_stays_text_and_is_not_lost(command):
+    path = job(("תעופה לדוגמה בע״מ", "א" * 500), ("Cessna", "<b>=1+1{nb}</b>"), ("172S", "Ж" * 1900))
     assert cli(command, path, "--output", "a.pdf").exit_code == 0
     assert "<b>=1+1{nb}</b>" in pdf_text("a.pdf")
-    assert len(pypdf.PdfReader("a.pdf").pages) == 1
+    assert pdf_text("a.pdf").count("Ж") >= 1900

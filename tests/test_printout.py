@@ -7,7 +7,7 @@ import pypdf
 import pytest
 
 from eltbridge import decode, encode
-from eltbridge.bench.record import Record
+from eltbridge.bench.record import Record, Shop
 from eltbridge.findings import Finding, Wording
 from eltbridge.papers.lines import PaperWording, Worded
 from eltbridge.papers.printout import render
@@ -15,7 +15,7 @@ from support import BY_ADDRESS, BY_MARK, LONG_BURST, ROOT, SHORT_BURST, flip, ju
 
 STATED = {"technician": "Night shift", "aircraft": "4X-NIV", "elt_model": "ME406", "elt_serial": "0042"}
 CONFIRMATION = "Confirmation of ELT 406 coding"
-FACTORY = encode(serial=10001, tac=112, country=366).hex
+FACTORY = "FFFED056E6204E22000E09865450"
 
 
 def pages(record, **options):
@@ -37,7 +37,7 @@ def test_the_page_holds_what_the_inspector_needs_in_order():
     record = judge(BY_ADDRESS, LONG_BURST, installed=True, **STATED)
     text = page_text(record)
     wanted = [CONFIRMATION, "PASS", "3586E 70A84 FFBFF", "CCB86", "4X-NIV", "ME406", "0042", record.next_proof]
-    wanted += ["valid only for", "FFFED 09AC3 73854 27FDF", "41-64", "Checks", "Installed", "Night shift", "Stamp"]
+    wanted += ["valid only for", "FFFED 09AC3 73854 27FDF", "41-64", "ID match", "Installed", "Night shift", "Stamp"]
     assert sorted(wanted, key=text.index) == wanted
     assert [check for check in record.checks if (check.detail in text) == (check in record.unasked)] == []
     assert (text.count("3586E 70A84 FFBFF"), text.count("Not asked for")) == (1, 1)
@@ -99,7 +99,7 @@ def test_too_much_flows_on_uncut_with_the_marks_on_every_page():
 
 def test_a_first_release_record_prints_each_sentence_once():
     record = Record.from_dict(json.loads((ROOT / "tests/first_release/live.json").read_text("utf-8")))
-    text = " ".join(pages(record))
+    text = " ".join(pages(replace(record, photos=(), shop=Shop())))
     assert text.count(record.check("frame_sync").detail) == 1
 
 

@@ -152,7 +152,7 @@ def disagreements(record: Record) -> list[str]:
     """Each check that the Record passes and that its own bursts, graded again, do not."""
     heard = [grade(burst, record.details.short_self_test, record.expected_id) for burst in record.bursts]
     again = [*check_bursts(record.expected_id, heard, None), check_proof(record.expected_id, heard, "", "")]
-    problems = []
+    problems: list[str] = []
     for check in again:
         claimed = record.check(check.id)
         overstated = claimed and claimed.status is Status.PASS and check.status is not Status.PASS

@@ -97,7 +97,7 @@ class Canvas:
         return worded.lines(room, lambda text: self.width(text, size, mono))
 
     def put(self, box: Box, line: str, size: float, align: str, **style: bool) -> None:
-        """One line, at the top of the box. The styles are bold, mono and white; a letter that the font lacks is a box."""
+        """One line, at the top of the box. The styles are bold, mono and white. An unknown letter becomes a box."""
         line = "".join(c if ord(c) in self._widths else "□" for c in line)
         mono, bold, ink = style.get("mono", False) and line.isascii(), style.get("bold"), 255 * style.get("white", 0)
         x = box.x + (box.w - self.width(line, size, mono)) * "LCR".index(align) / 2

@@ -59,6 +59,8 @@ def _wrapped(text: str, room: float, width_of: Callable[[str], float]) -> Iterat
         used += width_of(character)
         if used > room + 0.01 and end > start:
             space = text.rfind(" ", start, end + 1)
+            if (citation := text.rfind(" [", start + 1, end)) > text.rfind("]", start, space) and end - citation < 30:
+                space = citation  # A citation is kept on one line.
             yield slice(start, space if space > start else end)
             start = space + 1 if space > start else end
             used = width_of(text[start : end + 1])

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 from ..bench.grading import grade
 from ..bench.record import SIMULATION_MARK, Record, Verdict
-from ..findings import Finding, code_of, phrase
+from ..findings import Finding, phrase
 from ..message.decoder import decode
 from ..message.hextext import grouped
 from ..rules.check import Status
@@ -20,7 +20,7 @@ _MEANINGS = {
     Verdict.INCOMPLETE: Finding("meaning.incomplete"),
 }
 _MODES = {"self_test": phrase("self-test"), "normal": phrase("LIVE"), "invalid": phrase("invalid")}
-_BADGE, _ID_HEIGHT, _SIGNATURES = 46.0, 19.0, 13.0
+_BADGE, _ID_HEIGHT, _SIGNATURES, _TWO_LINES = 46.0, 19.0, 13.0, 6.1
 
 
 def render(
@@ -40,8 +40,11 @@ def render(
     _at_a_glance(sheet, record)
     _reasons(sheet, record)
     _burst(sheet, record)
-    _checks(sheet, record)
-    _particulars(sheet, record)
+    particulars = [(label, value) for label, value in _particulars(record) if value]
+    _checks(sheet, record, to_follow=8 + _TWO_LINES * len(particulars) + _SIGNATURES)
+    sheet.heading(phrase("The test"))
+    for label, value in particulars:
+        sheet.row(Cell(label, 19.5), Cell(value))
     _signatures(sheet, record)
     add_radio_page(sheet, record)
     for number, photo in enumerate(record.photos):
@@ -191,7 +194,7 @@ def _burst(sheet: Sheet, record: Record) -> None:
             row(each.span, each.label, each.meaning, each.bits)
 
 
-def _checks(sheet: Sheet, record: Record) -> None:
+def _checks(sheet: Sheet, record: Record, to_follow: float) -> None:
     unasked = record.unasked
     told = None if record.verdict is Verdict.PASS else record.headline
     made = [
@@ -208,14 +211,15 @@ def _checks(sheet: Sheet, record: Record) -> None:
         Finding("paper.rules", authority=national) if national else phrase("Rules (no national rules applied)")
     )
     rules = [check for check in made if check.id.startswith("rule.")]
-    # Where there is no proof, the rules that the assigned code keeps must not crowd out the reason.
-    kept = [check for check in rules if told and check.status is Status.PASS]
+    # The rules that passed are only named, where they would crowd a failure's reason or push the signature overleaf.
+    brief = told or sheet.y + _TWO_LINES * len(rules) + to_follow > BOTTOM + 5
+    kept = [check for check in rules if brief and check.status is Status.PASS]
     sheet.checks([check for check in rules if check not in kept])
     if kept:
         sheet.row(Cell(Finding("paper.rules_kept", checks=[check.title for check in kept])))
 
 
-def _particulars(sheet: Sheet, record: Record) -> None:
+def _particulars(record: Record) -> list[tuple[str, str]]:
     details, when = record.details, record.finished_at
     times = {"utc": f"{when.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC", "local": f"{when:%H:%M %z}"}
     stated = [
@@ -240,11 +244,7 @@ def _particulars(sheet: Sheet, record: Record) -> None:
         rows.append((Finding(f"role.{device.role}"), described))
     if record.shown_burst is not None:
         rows.append((phrase("Line taken"), record.bursts[record.shown_burst].source_line))
-    rows += [(phrase("Note"), note) for note in record.notes if code_of(note) != "history.replaced"]
-    sheet.heading(phrase("The test"))
-    for label, value in rows:
-        if value:
-            sheet.row(Cell(label, 19.5), Cell(value))
+    return rows + [(phrase("Note"), note) for note in record.notes]
 
 
 def _signatures(sheet: Sheet, record: Record) -> None:

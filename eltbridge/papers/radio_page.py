@@ -27,7 +27,7 @@ def radio_summary(record: Record) -> list[Check]:
 def add_radio_page(sheet: Sheet, record: Record) -> None:
     if not (checks := _radio_checks(record)):
         return
-    sheet.new_page()
+    sheet.make_room(BOTTOM if sheet.pdf.page == 1 else 200)
     sheet.text(sheet.take(9), phrase("Radio measurements, against C/S T.001"), 13, bold=True)
     sheet.heading(Finding("paper.radio_of", hex_id=record.expected_id, verdict=Finding(f"verdict.{record.verdict}")))
     sheet.checks(checks)

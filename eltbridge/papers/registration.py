@@ -1,5 +1,7 @@
 """The sheet from which an ELT is registered, and CAAI's copy of it."""
 
+from collections.abc import Mapping
+
 from ..findings import Finding, phrase
 from ..fleet.job_file import Elt, Job
 from ..message.hextext import grouped
@@ -29,7 +31,7 @@ def lacking(job: Job) -> dict[str, str]:
     """What the five parts of AP-1.4.310A 3.5.2 need and the job file lacks: its key there, and its name on paper."""
     found: dict[str, str] = {}
 
-    def need(table: str, part: str, values: dict[str, object], *keys: str) -> None:
+    def need(table: str, part: str, values: Mapping[str, object], *keys: str) -> None:
         for key in keys or values:
             if not values[key]:
                 found[f"{table}.{key}"] = Finding("paper.lacks", part=part, field=_LABELS[key])
@@ -38,12 +40,12 @@ def lacking(job: Job) -> dict[str, str]:
         values = {"code": elt.code, "model": elt.model, "serial_number": elt.serial_number, "tac": _tac(elt)}
         need(f"elt[{elt.number}]", phrase("ELT no. {number}", number=elt.number), values)
     reachable = {**job.operator, "telephone": job.operator["telephone"] or job.operator["cell_phone"]}
-    need("operator", phrase("Owner"), {**reachable}, "name", "address", "email", "telephone")
+    need("operator", phrase("Owner"), reachable, "name", "address", "email", "telephone")
     if not job.contacts:
         found["contact (someone who answers 24 hours a day)"] = phrase("Emergency contacts, 24 hours a day")
     for number, contact in enumerate(job.contacts, 1):
-        need(f"contact[{number}]", phrase("Contact no. {number}", number=number), {**contact}, "name", "telephone")
-    need("aircraft", phrase("Aircraft"), {**job.aircraft}, "manufacturer", "model", "serial_number", "colour", "seats")
+        need(f"contact[{number}]", phrase("Contact no. {number}", number=number), contact, "name", "telephone")
+    need("aircraft", phrase("Aircraft"), job.aircraft, "manufacturer", "model", "serial_number", "colour", "seats")
     return found
 
 
@@ -69,8 +71,8 @@ def render_registration(job: Job, language: str = "") -> bytes:
         sheet.boxes(*((_LABELS[key], owner[key]) for key in keys))
     sheet.heading(phrase("Emergency contacts, 24 hours a day"), 10)
     for contact in job.contacts or ({},):
-        keys = ("name", "telephone", "second_telephone", "email")
-        sheet.boxes(*((_LABELS[key], contact.get(key, "")) for key in keys))
+        asked = ("name", "telephone", "second_telephone", "email")
+        sheet.boxes(*((_LABELS[key], contact.get(key, "")) for key in asked))
     sheet.heading(phrase("Aircraft description"), 20)
     first = ("registration", "manufacturer", "model", "serial_number")
     sheet.boxes(*((_LABELS[key], job.aircraft[key]) for key in first))

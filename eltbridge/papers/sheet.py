@@ -89,7 +89,8 @@ class Sheet(Canvas):
         placed = [(cell, self.versions(cell.said)[0], "L") for cell in labels]
         placed += [(last._replace(width=rest), worded, "LR"[side]) for side, worded in enumerate(middle)]
         placed += [(cell, self.versions(cell.said)[-1], "R") for cell in reversed(labels) if len(sides) > 1]
-        texts = [self.lines(worded, cell.width - 2 * _PADDING, size, cell.mono) for cell, worded, _ in placed]
+        unused = {rest: (1 + len(middle)) * _PADDING}  # Two languages keep a gutter between them.
+        texts = [self.lines(w, c.width - unused.get(c.width, 2 * _PADDING), size, c.mono) for c, w, _ in placed]
         edges = list(accumulate((cell.width for cell, *_ in placed), initial=LEFT))
         step = line_height(size)
         while tallest := max(map(len, texts)):  # Only a very tall row is divided between pages.
