@@ -8,7 +8,7 @@ import pytest
 
 from eltbridge import decode, encode
 from eltbridge.bench.record import Record, Shop
-from eltbridge.findings import Finding, Wording
+from eltbridge.findings import Finding
 from eltbridge.papers.lines import PaperWording, Worded
 from eltbridge.papers.printout import render
 from support import BY_ADDRESS, BY_MARK, LONG_BURST, ROOT, SHORT_BURST, flip, judge, live, run
@@ -48,7 +48,7 @@ def test_the_page_holds_what_the_inspector_needs_in_order():
 def test_a_fail_says_why_and_what_to_do_once():
     record = judge(BY_ADDRESS, FACTORY, **STATED)
     text = page_text(record)
-    assert [text.count(part) for part in Wording().parts(record.headline)] == [1, 1]
+    assert [text.count(part) for part in PaperWording().parts(record.headline)] == [1, 1]
     assert [words for words in (CONFIRMATION, "valid only", "Next proof", "0101101110") if words in text] == []
     assert "נכשל" in text
 
@@ -100,7 +100,7 @@ def test_too_much_flows_on_uncut_with_the_marks_on_every_page():
 def test_a_first_release_record_prints_each_sentence_once():
     record = Record.from_dict(json.loads((ROOT / "tests/first_release/live.json").read_text("utf-8")))
     text = " ".join(pages(replace(record, photos=(), shop=Shop())))
-    assert text.count(record.check("frame_sync").detail) == 1
+    assert text.count(record.check("id_match").detail) == text.count("A live distress burst") == 1
 
 
 def test_an_isolate_keeps_its_direction_over_a_lines_end():

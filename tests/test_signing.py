@@ -46,7 +46,7 @@ def test_a_printout_checks_on_a_machine_with_no_store(signed, monkeypatch, tmp_p
     monkeypatch.setenv("ELTBRIDGE_HOME", str(tmp_path / "elsewhere"))
     result = cli("records", "check", "a.pdf", "--signer", fingerprint.lower())
     assert result.exit_code == 0
-    assert all(words in result.stdout for words in (fingerprint, "self-made", "Entered by the operator"))
+    assert all(words in result.stdout for words in (fingerprint, "self-made", "Entered by the technician"))
     assert cli("records", "check", "a.pdf", "--signer", "00" * 32).exit_code == 1
     assert not (tmp_path / "elsewhere").exists()
 
