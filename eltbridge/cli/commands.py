@@ -11,12 +11,12 @@ from .wording import wording
 
 SECTIONS = {
     "daily": "Daily options",
-    "identity": "The identity (it must agree with any code given)",
+    "identity": "The identity",
     "printout": "For the printout",
     "facts": "Facts that the rules need",
     "instruments": "Instruments",
-    "protocols": "Other protocols",
     "burst": "The burst",
+    "protocols": "The identity, in other protocols",
     "": "Other options",
 }
 

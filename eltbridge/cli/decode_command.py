@@ -6,9 +6,11 @@ import click
 
 from ..files.hexlines import Found, read_list, try_decode
 from ..files.text import open_binary, read_lines
+from ..findings import code_of, phrase
 from ..message.errors import InputError
-from .output import EXIT_REFUSED, json_option, say, show, show_json
+from .output import EXIT_REFUSED, json_option, say_error, show, show_json
 from .render import show_message
+from .wording import in_english
 
 
 @click.command()
@@ -19,7 +21,7 @@ from .render import show_message
 def decode(context: click.Context, codes: tuple[str, ...], path: str | None, as_json: bool) -> None:
     """Decode beacon IDs and messages."""
     if bool(codes) == (path is not None):
-        raise InputError("Give hex codes, or --file with a file of them.")
+        raise InputError(phrase("Give hex codes, or --file with a file of them."))
     count = refused = 0
     for found in _from_arguments(codes) if path is None else _from_file(path):
         count += 1
@@ -33,7 +35,7 @@ def decode(context: click.Context, codes: tuple[str, ...], path: str | None, as_
                 show()
             show_message(found.message, table=path is None)
     if not count:
-        raise InputError(f"{path} holds no beacon code. Give one ID or message on each line.")
+        raise InputError(phrase("{path:path} holds no beacon code. Give one ID or message on each line.", path=path))
     if refused:
         context.exit(EXIT_REFUSED)
 
@@ -53,5 +55,5 @@ def _from_file(path: str) -> Iterator[Found]:
 def _report_refusal(found: Found, as_json: bool) -> None:
     line = {"line": found.line_number} if found.line_number else {}
     if as_json:
-        show_json({"input": found.text, "error": found.error, **line})
-    say(f"Error: {f'line {found.line_number}: ' if line else ''}{found.error}")
+        show_json({"input": found.text, "error": in_english(found.error), "code": code_of(found.error), **line})
+    say_error(phrase("line {line}: {error}", line=found.line_number, error=found.error) if line else found.error)

@@ -3,7 +3,11 @@
 import click
 
 from ..bench.discovery import discover
+from ..findings import Finding, phrase
+from ..findings.languages import knows
+from .columns import padded
 from .output import json_option, show, show_json
+from .wording import wording
 
 
 @click.command()
@@ -14,23 +18,27 @@ def devices(as_json: bool) -> None:
     if as_json:
         show_json(found)
         return
-    show("Drivers", bold=True)
+    show(phrase("Drivers"), bold=True)
     for driver in found["drivers"]:
-        hardware = "has met real hardware" if driver["met_hardware"] else "has not met real hardware"
-        show(f"  {driver['name']:11}{driver['summary']}")
-        show(f"{'':13}{', '.join(driver['roles'])}; write {driver['example']}")
-        show(f"{'':13}wire format: {driver['wire_source']}; {hardware}")
+        roles = [Finding(key) if knows(key := f"role.{role}") else role for role in driver["roles"]]
+        hardware = phrase("has met real hardware" if driver["met_hardware"] else "has not met real hardware")
+        lines = [
+            driver["summary"],
+            phrase("{roles}; write {example:device}", roles=roles, example=driver["example"]),
+            phrase("wire format: {source}; {hardware}", source=driver["wire_source"], hardware=hardware),
+        ]
+        show("\n".join(map(wording, lines)), padded(f"  {driver['name']}", 13))
         for option, meaning in driver["options"].items():
-            show(f"{'':15}{option}=  {meaning}")
+            show(meaning, f"{'':15}{option}=  ")
     for title, entries, name in (
-        ("Serial ports", found["ports"], "port"),
-        ("Known USB devices", found["usb"], "usb_id"),
+        (phrase("Serial ports"), found["ports"], "port"),
+        (phrase("Known USB devices"), found["usb"], "usb_id"),
     ):
         show(title, bold=True)
         for entry in entries:
-            hint = f"  (may be {' or '.join(entry['may_be'])})" if entry["may_be"] else ""
-            show(f"  {entry[name]}  {entry.get('description', '')}{hint}")
+            hint = wording(phrase("(may be {drivers})", drivers=entry["may_be"])) if entry["may_be"] else ""
+            show(f"{entry.get('description', '')}  {hint}".strip(), f"  {entry[name]}  ")
         if not entries:
-            show("  none found")
+            show(phrase("none found"), "  ")
     for note in found["notes"]:
         show(note)

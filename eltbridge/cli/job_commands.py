@@ -1,121 +1,116 @@
 """`eltbridge program` and `eltbridge verify`."""
 
 import sys
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, Literal, Unpack, get_args, get_origin
 
 import click
 
 from .. import jobs
-from ..bench.job import DEFAULT_TIMEOUT_S, KINDS
+from ..bench.job import DEFAULT_TIMEOUT_S
 from ..bench.record import Record, Verdict
+from ..findings import Finding, phrase
+from ..jobs.options import JobOptions, declared
 from ..message.assigned import assigned_id
 from ..message.errors import InputError
 from ..papers.saving import EvidenceError
 from ..settings import load_settings
-from .options import identity_options, take_identity, together
-from .output import EXIT_FAIL, EXIT_INCOMPLETE, EXIT_REFUSED, give_up_on, json_option, say, show_json
-from .render_record import show_record
+from .commands import SectionedCommand
+from .options import identity_options, option, together
+from .output import EXIT_FAIL, EXIT_INCOMPLETE, EXIT_REFUSED, give_up_on, json_option, say, say_error, show_json
+from .render_record import show_record, verdict_text
 from .terminal import TerminalOperator
+from .wording import YES_OR_NO, flag, wording
 
-tester_option = click.option("--tester", metavar="DEVICE", help="What hears the burst.  [default: the setting]")
-timeout_option = click.option(
-    "--timeout",
-    type=float,
-    default=DEFAULT_TIMEOUT_S,
-    show_default=True,
-    metavar="S",
-    help="Seconds to listen.",
-)
-trace_option = click.option("--trace", metavar="FILE", help="Record the serial and USB conversations.")
+
+def job_option(name: str) -> Callable[[Any], Any]:
+    """The flag of a declared option, whose type says how it is given."""
+    stated, flags = declared()[name], flag(name)
+    kind = get_args(stated.type)[0] if type(None) in get_args(stated.type) else stated.type
+    settings: dict[str, Any] = {"help": stated.help, "section": stated.group, "metavar": stated.metavar or None}
+    if name in YES_OR_NO:
+        return option(f"{flags}/{flag(f'no_{name}')}", default=None, **settings)
+    if kind is bool:
+        return option(flags, is_flag=True, **settings)
+    value = click.Choice(get_args(kind)) if get_origin(kind) is Literal else kind if kind in (int, float) else str
+    default = {"default": DEFAULT_TIMEOUT_S, "show_default": True} if name == "timeout" else {}
+    return option(flags, name, type=value, multiple=get_origin(kind) is Sequence, **settings, **default)
+
+
+_daily = partial(option, section="daily")
+_expect_option = _daily("--expect", metavar="HEX", help="The code that the authority assigned.")
+tester_option = _daily("--tester", metavar="DEVICE", help="What hears the burst; by default the setting's.")
 _job_options = together(
-    click.option("--expect", metavar="HEX", help="The code that the authority assigned."),
-    click.option("--job", metavar="FILE", help="A job file, with the code and the details."),
-    click.option("--elt", type=int, metavar="N", help="Which of the job file's ELTs, counting from 1."),
     tester_option,
-    click.option("--report", metavar="FILE.pdf", help="Where the printout goes.  [default: a new name, here]"),
-    click.option("--overwrite", is_flag=True, help="Replace a printout or trace of that name."),
+    *(job_option(name) for name, stated in declared().items() if stated.group),
     json_option,
-    timeout_option,
-    click.option("--authority", metavar="CODE|none", help="Whose rules apply.  [default: the ID's country's]"),
-    click.option("--technician", metavar="NAME", help="Who does the job."),
-    click.option("--aircraft", metavar="MARK", help="The aircraft's mark, where the ID does not hold it."),
-    click.option("--elt-model", metavar="TEXT", help="The ELT's maker and model."),
-    click.option("--elt-serial", metavar="TEXT", help="The serial number on the ELT's label."),
-    click.option("--replaces", metavar="SERIAL", help="The serial number of the ELT that this one replaces."),
-    click.option("--photo", "photos", metavar="FILE", multiple=True, help="Attach a photograph; may be repeated."),
-    click.option("--kind", type=click.Choice(KINDS), help="Whether the ELT is fixed or portable."),
-    click.option("--position-source/--no-position-source", default=None, help="Whether it has GPS or an FMS feed."),
-    click.option("--dongle/--no-dongle", default=None, help="Whether a dongle or address straps are fitted."),
-    click.option("--installed", is_flag=True, help="The ELT is in the aircraft, not on the bench."),
-    click.option("--short-self-test", is_flag=True, help="State that this model's self-test stops at bit 112."),
-    click.option("--calibrated", is_flag=True, help="State that the receiver is calibrated: rf checks can then fail."),
-    click.option("--position", metavar="LAT,LON", help="Check the burst's position against this one."),
-    click.option("--position-feed", metavar="DEVICE", help="What sends that position to the ELT."),
-    click.option("--homer-meter", metavar="DEVICE", help="What checks the 121.5 MHz homer: tinysa:PORT, or ear."),
-    trace_option,
     identity_options,
 )
 
 
-@click.command()
-@click.option("--programmer", metavar="DEVICE", help="What writes the ID.  [default: the setting]")
-@click.option("--yes", "-y", is_flag=True, help="Write without asking.")
+@click.command(cls=SectionedCommand)
+@_expect_option
+@_daily("--programmer", metavar="DEVICE", help="What writes the ID; by default the setting's.")
 @_job_options
-def program(yes: bool, **options: Any) -> None:
-    """Write the assigned ID, verify the burst and print the evidence."""
-    operator = TerminalOperator(options["timeout"], yes)
-    if not (yes or operator.present):
-        raise InputError("There is no terminal to confirm the write. Add --yes to write without asking.")
-    _run(jobs.program, operator, options)
+@_daily("--yes", "-y", is_flag=True, help="Write without asking.")
+def program(
+    expect: str | None, identity: dict[str, Any], programmer: str | None, tester: str | None, yes: bool,
+    as_json: bool, **options: Unpack[JobOptions],
+) -> None:  # fmt: skip
+    """Write the assigned ID, verify the burst and print the evidence.
+
+    Say what the ELT should carry with --expect, --job or an identity. Given together, they must agree.
+    """
+    options["operator"] = terminal = TerminalOperator(options["timeout"], yes)
+    if not (yes or terminal.present):
+        raise InputError(phrase("There is no terminal to confirm the write. Add --yes to write without asking."))
+    _run(jobs.program, expect, identity, {"programmer": programmer, "tester": tester}, as_json, options)
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
+@_expect_option
 @_job_options
-def verify(**options: Any) -> None:
-    """Verify a beacon's burst and print the evidence; write nothing."""
-    _run(jobs.verify, TerminalOperator(options["timeout"]), options)
+def verify(
+    expect: str | None, identity: dict[str, Any], tester: str | None, as_json: bool, **options: Unpack[JobOptions]
+) -> None:
+    """Verify a beacon's burst and print the evidence; write nothing.
+
+    Say what the ELT should carry with --expect, --job or an identity. Given together, they must agree.
+    """
+    options["operator"] = TerminalOperator(options["timeout"])
+    _run(jobs.verify, expect, identity, {"tester": tester}, as_json, options)
 
 
 def device_for(role: str, given: str | None) -> str:
     if device := given or getattr(load_settings(), role):
         return device
-    raise InputError(
-        f"Name the {role} with --{role}, or once with `eltbridge settings set {role} DEVICE`. "
-        "`eltbridge devices` lists them."
-    )
+    raise InputError(Finding("job.no_device", "name_device", role=role))
 
 
-def _run(job: Callable[..., Record], operator: TerminalOperator, options: dict[str, Any]) -> None:
-    as_json = options.pop("as_json")
-    expect, identity = options.pop("expect"), take_identity(options)
-    from_job_alone = options["job"] and expect is None and set(identity.values()) == {None}
-    assigned = None if from_job_alone else assigned_id(expect, identity)
-    for role in options.keys() & {"programmer", "tester"}:
-        options[role] = device_for(role, options[role])
-    given = {key: value for key, value in options.items() if value is not None}
-    unsaved = None
+def _run(
+    job: Callable[..., Record], expect: str | None, identity: dict[str, Any], roles: dict[str, str | None],
+    as_json: bool, options: JobOptions,
+) -> None:  # fmt: skip
+    assigned = None if options["job"] and expect is None and not identity else assigned_id(expect, identity)
+    devices, unsaved = {role: device_for(role, given) for role, given in roles.items()}, None
     try:
-        record = job(assigned, operator=operator, **given)
+        record = job(assigned, **devices, **{**options, "language": wording.chosen})
     except EvidenceError as error:
         record, unsaved = error.record, error
     try:
-        _show(record, as_json)
+        if as_json:
+            show_json(record.to_dict())
+            say(verdict_text(record))
+        else:
+            show_record(record)
+        sys.stdout.flush()
     except OSError as error:  # The printout is saved, and the exit status must still be the verdict's.
         give_up_on(sys.stdout)
-        say(f"The result could not be written to standard output: {error.strerror}.")
+        say(phrase("The result could not be written to standard output: {cause}.", cause=error))
     if unsaved:
-        say(f"Error: {unsaved}", fg="red", bold=True)
+        say_error(unsaved, fg="red", bold=True)
     click.get_current_context().exit(_exit_status(record, saved=unsaved is None))
-
-
-def _show(record: Record, as_json: bool) -> None:
-    if as_json:
-        show_json(record.to_dict())
-        say(". ".join([*record.marks, f"{record.verdict}: {record.headline}"]))
-    else:
-        show_record(record)
-    sys.stdout.flush()
 
 
 def _exit_status(record: Record, saved: bool) -> int:

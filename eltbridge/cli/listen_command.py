@@ -16,18 +16,20 @@ from ..bench.radio_checks import describe_measurements
 from ..bench.record import ORIGIN_MARKS, SIMULATION_MARK
 from ..bench.registry import Bench
 from ..bench.trace import Trace
+from ..findings import Finding, phrase
 from ..message.decoder import payload
-from .job_commands import device_for, tester_option, timeout_option, trace_option
+from .job_commands import device_for, job_option, tester_option
 from .output import EXIT_INCOMPLETE, json_option, say, show, show_json
-from .render import show_line, show_message
+from .render import show_line, show_message, sync_words
 from .terminal import TerminalOperator
+from .wording import wording
 
 
 @click.command()
 @tester_option
 @click.option("--count", type=click.IntRange(1), metavar="N", help="Stop after this many bursts.")
-@timeout_option
-@trace_option
+@job_option("timeout")
+@job_option("trace")
 @json_option
 @click.pass_context
 def listen(
@@ -46,7 +48,7 @@ def listen(
         if bench.simulated and bench.self_test_trigger:
             bench.self_test_trigger.self_test()
         elif bench.tester.live:
-            say(f"Listening for {timeout:g} s; Ctrl-C stops.")
+            say(phrase("Listening for {seconds:g} s; Ctrl-C stops.", seconds=timeout))
         for heard in islice(procedure.hear(bench, Window(timeout, operator)), count):
             total += 1
             _show_burst(bench, heard, as_json, said)
@@ -55,7 +57,7 @@ def listen(
     if tracer and tracer.fault:
         say(tracer.fault)
     if not total:
-        say(f"No burst found. {bench.tester.silence_advice()}")
+        say(Finding("listen.nothing", advice=[bench.tester.silence_advice()]))
         context.exit(EXIT_INCOMPLETE)
 
 
@@ -68,15 +70,16 @@ def _show_burst(bench: Bench, heard: Graded, as_json: bool, said: set[str]) -> N
             say(note)
         return
     marks = (SIMULATION_MARK if bench.simulated else "", ORIGIN_MARKS.get(bench.tester.origin, ""))
-    when = "" if heard.burst.time_s is None else f" at {heard.burst.time_s:.3f} s"
-    show(". ".join(filter(None, (f"Burst{when}", *marks))), bold=True)
+    when = heard.burst.time_s
+    title = phrase("Burst") if when is None else phrase("Burst at {seconds:.3f} s", seconds=when)
+    show(". ".join(map(wording, filter(None, (title, *marks)))), bold=True)
     show_message(heard.message, table=False)
     if heard.burst.mode:
-        show_line("Mode", "LIVE DISTRESS" if heard.distress else heard.mode)
+        show_line(phrase("Mode"), sync_words("normal" if heard.distress else heard.mode or "", not heard.distress))
     for line in describe_measurements(heard.burst):
-        show_line("Measured", line)
+        show_line(phrase("Measured"), line)
     for note in heard.burst.notes:
-        show_line("Note", note)
+        show_line(phrase("Note"), note)
     show()
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from ..files.writing import save_as
+from ..findings import phrase
 from ..fleet.job_file import load_job
 from ..fleet.proposal import propose
 from ..message.encoder import DEFAULT_COUNTRY
@@ -12,6 +13,7 @@ from ..message.errors import InputError
 from ..rules.catalogue import Catalogue
 from .options import overwrite_option, together
 from .output import json_option, say, show, show_json
+from .wording import wording
 
 _paper_options = together(
     click.argument("path", type=Path, metavar="JOB"),
@@ -24,27 +26,39 @@ _paper_options = together(
 @click.command()
 @_paper_options
 def form(path: Path, output: Path, overwrite: bool, as_json: bool) -> None:
-    """Fill in CAAI's application for codes (AWF-1.4.310A) from a job file."""
-    from ..papers.application import PROPOSAL_MARK, render_application
+    """Fill in CAAI's application for codes from a job file.
+
+    The form is AWF-1.4.310A.
+    """
+    from ..papers.application import render_application
 
     job = load_job(path)
     if not job.aircraft["registration"].startswith("4X-"):
-        raise InputError(f"{path}: this form is CAAI's, so aircraft.registration must start with 4X and a hyphen.")
+        raise InputError(
+            phrase(
+                "{path:path}: this form is CAAI's, so `aircraft.registration` must start with 4X and a hyphen.",
+                path=path,
+            )
+        )
     proposals = propose(job, Catalogue().rulebook("il", DEFAULT_COUNTRY))
     save_as(output, ".pdf", render_application(job, proposals), overwrite)
     for elt, (code, remark) in zip(job.elts, proposals, strict=True):
         if as_json:
             show_json({"elt": elt.number, "hex_id": code and code.hex_id, "proposal": not elt.code, "remark": remark})
         else:
-            meaning = f"{code.hex_id}  {code.identity}  {'assigned' if elt.code else PROPOSAL_MARK}" if code else "none"
-            show(f"ELT {elt.number}: {meaning}. {remark}".rstrip())
-    say(f"Application saved as {output}")
+            state = phrase("assigned" if elt.code else "PROPOSAL, until CAAI assigns it")
+            meaning = "  ".join(map(wording, [code.hex_id, code.identity, state] if code else [phrase("no code")]))
+            show(f"{meaning}. {wording(remark)}", wording(phrase("ELT {number}:", number=elt.number)) + " ")
+    say(phrase("Application saved as {path:path}", path=output))
 
 
 @click.command()
 @_paper_options
 def registration(path: Path, output: Path, overwrite: bool, as_json: bool) -> None:
-    """Make the sheet for 406registration.com and CAAI's copy, and list what is missing. Nothing is sent."""
+    """Make the sheet for 406registration.com and CAAI's copy.
+
+    It lists what is missing. Nothing is sent.
+    """
     from ..papers.registration import missing, render_registration
 
     job = load_job(path)
@@ -52,5 +66,6 @@ def registration(path: Path, output: Path, overwrite: bool, as_json: bool) -> No
     if as_json:
         show_json({"missing": missing(job)})
     else:
-        show("\n".join(f"Missing: {key}" for key in missing(job)) or "Nothing is missing.")
-    say(f"Sheet saved as {output}")
+        for line in [phrase("Missing: {what}", what=each) for each in missing(job)] or [phrase("Nothing is missing.")]:
+            show(line)
+    say(phrase("Sheet saved as {path:path}", path=output))

@@ -8,16 +8,21 @@ import click
 from ..bench.record import SIMULATION_MARK, Verdict
 from ..files.dates import parse_date
 from ..files.writing import save_as
+from ..findings import Finding, phrase
 from ..papers.saving import default_name, reprint
 from ..store import backup as backups
 from ..store import chain
 from ..store.database import DamagedStoreError, StoreError
 from ..store.export import export as export_records
 from ..store.records import Query, open_store
+from .columns import padded
+from .commands import Group
 from .options import overwrite_option, together
 from .output import EXIT_FAIL, EXIT_INCOMPLETE, json_option, say, show, show_json
 from .render_record import show_record
+from .wording import wording
 
+_ORIGINS = {"measured": "", "typed": phrase("(typed)"), "replayed": phrase("(replayed)")}
 _filters = together(
     click.option("--mark", "--tail", metavar="MARK", help="Only this aircraft's."),
     click.option("--id", "hex_id", metavar="HEX", help="Only those with this ID: assigned, previous or received."),
@@ -33,7 +38,11 @@ def _query(since: str | None, until: str | None, **rest: Any) -> Query:
     return Query(since=parse_date(since) if since else None, until=parse_date(until) if until else None, **rest)
 
 
-@click.group()
+def _say_saved(count: int, path: Path) -> None:
+    say(phrase("{n} record saved as {path:path}", "{n} records saved as {path:path}", n=count, path=path))
+
+
+@click.group(cls=Group)
 def records() -> None:
     """Find, print again, check, export and back up the records of runs."""
 
@@ -52,19 +61,17 @@ def list_records(limit: int | None, as_json: bool, **filters: Any) -> None:
                 show_json(run)
                 continue
             if run["simulated"] != group:
-                show(SIMULATION_MARK if run["simulated"] else "Real runs", bold=True)
-            group, origin = run["simulated"], "" if run["origin"] == "measured" else f"({run['origin']})"
-            cells = (
-                run["id"],
-                f"{run['verdict']:10}",
-                run["expected_id"],
-                f"{run['aircraft']:8}",
-                run["elt_serial"],
-                origin,
+                show(SIMULATION_MARK if run["simulated"] else phrase("Real runs"), bold=True)
+            group, verdict = run["simulated"], run["verdict"]
+            verdict = Finding(f"verdict.{verdict}") if verdict in list(Verdict) else phrase("EDITED")
+            origin = _ORIGINS.get(run["origin"], f"({run['origin']})")
+            head = f"  {wording(run['id'])}  {padded(wording(verdict), 11)}"
+            show(
+                "  ".join(map(wording, filter(None, (run["expected_id"], run["aircraft"], run["elt_serial"], origin)))),
+                head,
             )
-            show("  " + "  ".join(cells).rstrip())
     if group is None and not as_json:
-        say("No record matches.")
+        say(phrase("No record matches."))
 
 
 @records.command("show")
@@ -82,16 +89,16 @@ def show_one(record_id: str, as_json: bool) -> None:
 
 @records.command()
 @click.argument("record_id", metavar="ID")
-@click.option("--report", "path", type=Path, metavar="FILE.pdf", help="Where it goes.  [default: a new name, here]")
+@click.option("--report", "path", type=Path, metavar="FILE.pdf", help="Where it goes; by default a new name.")
 @overwrite_option
 def report(record_id: str, path: Path | None, overwrite: bool) -> None:
     """Print a run again, as a newly signed PDF."""
     with open_store() as store:
         record = store.get(record_id)
-        pdf = reprint(store, record)
+        pdf = reprint(store, record, language=wording.chosen)
     path = path or default_name(record).with_suffix(".reprint.pdf")
     save_as(path, ".pdf", pdf, overwrite)
-    say(f"Printout saved as {path}")
+    say(phrase("Printout saved as {path:path}", path=path))
 
 
 @records.command()
@@ -105,7 +112,7 @@ def check(pdf: Path | None, signer: str | None, as_json: bool) -> None:
 
         status = check_printout(pdf, signer, as_json)
     elif signer is not None:
-        raise click.UsageError("--signer needs a PDF to check.")
+        raise click.UsageError(phrase("--signer needs a PDF to check."))
     else:
         status = _check_store(as_json)
     click.get_current_context().exit(status)
@@ -118,18 +125,21 @@ def _check_store(as_json: bool) -> int:
             problems = list(chain.faults(store.db))
             count, head = store.db.execute("SELECT count(*), (SELECT hash FROM head) FROM records").fetchone()
     except DamagedStoreError as error:
-        problems = [str(error)]
+        problems = [Finding.of(error)]
     except StoreError as error:
-        unchecked = str(error)
+        unchecked = Finding.of(error)
     if as_json:
         intact = None if unchecked and not problems else not problems
         show_json({"intact": intact, "records": count, "last_hash": head, "problems": problems, "unchecked": unchecked})
     elif problems:
-        show("\n".join(["CHANGED:", *problems]), fg="red", bold=True)
+        show("\n".join(map(wording, [phrase("CHANGED:"), *problems])), fg="red", bold=True)
     elif unchecked:
-        show(f"COULD NOT BE CHECKED:\n{unchecked}", fg="yellow", bold=True)
+        show("\n".join(map(wording, [phrase("COULD NOT BE CHECKED:"), unchecked])), fg="yellow", bold=True)
+    elif count:
+        show(phrase("The chain of {n} record is whole.", "The chain of {n} records is whole.", n=count))
+        show(phrase("It ends in {hash}.", hash=head))
     else:
-        show(f"The chain of {count} record(s) is whole. It ends in {head}." if count else "There are no records yet.")
+        show(phrase("There are no records yet."))
     return EXIT_FAIL if problems else EXIT_INCOMPLETE if unchecked else 0
 
 
@@ -140,7 +150,7 @@ def _check_store(as_json: bool) -> int:
 def export(path: Path, overwrite: bool, **filters: Any) -> None:
     """Write records to FILE.csv, FILE.xlsx or FILE.jsonl."""
     with open_store() as store:
-        say(f"{export_records(store, _query(**filters), path, overwrite)} record(s) saved as {path}")
+        _say_saved(export_records(store, _query(**filters), path, overwrite), path)
 
 
 @records.command()
@@ -149,9 +159,10 @@ def export(path: Path, overwrite: bool, **filters: Any) -> None:
 def backup(path: Path, overwrite: bool) -> None:
     """Copy all records, with their pictures, to one file. It is safe during a run."""
     with open_store() as store:
-        say(f"{backups.back_up(store, path, overwrite)} record(s) saved as {path}")
+        _say_saved(backups.back_up(store, path, overwrite), path)
         if fault := next(chain.faults(store.db), None):
-            say(f"{fault} This copy cannot be restored, so keep your earlier backups.", fg="red", bold=True)
+            warning = phrase("{fault} This copy cannot be restored, so keep your earlier backups.", fault=fault)
+            say(warning, fg="red", bold=True)
             click.get_current_context().exit(EXIT_FAIL)
 
 
@@ -161,5 +172,10 @@ def restore(path: Path) -> None:
     """Add a backup's records to those here. No record is removed."""
     added, set_aside = backups.restore(path)
     if set_aside:
-        say(f"The store was damaged or edited. It was moved to {set_aside}, and its sound records were kept.")
-    say(f"{added} record(s) restored.")
+        say(
+            phrase(
+                "The store was damaged or edited. It was moved to {path:path}, and its sound records were kept.",
+                path=set_aside,
+            )
+        )
+    say(phrase("{n} record restored.", "{n} records restored.", n=added))

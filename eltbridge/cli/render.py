@@ -1,52 +1,59 @@
 """A message as text."""
 
+from ..findings import phrase
 from ..message.decoder import decode
 from ..message.hextext import grouped
 from ..message.message import Message
+from .columns import padded, width
 from .output import show
+from .wording import wording
 
-_SYNC_WORDS = {"self_test": "self-test", "normal": "LIVE DISTRESS (normal frame sync)", "invalid": "invalid"}
 
-
-def show_line(label: str, value: object) -> None:
-    show(f"{label:12}{value}")
+def show_line(label: str, value: str) -> None:
+    show(value, padded(wording(label), 12))
 
 
 def with_checksum(message: Message) -> str:
-    return grouped(message.hex_id) + (f"  checksum {message.checksum}" if message.checksum else "")
+    code = grouped(message.hex_id)
+    return phrase("{code}  checksum {checksum}", code=code, checksum=message.checksum) if message.checksum else code
+
+
+def sync_words(mode: str, harmless: bool = False) -> str:
+    if mode == "normal":
+        return phrase("normal; this protocol is no distress" if harmless else "LIVE DISTRESS (normal frame sync)")
+    return phrase("self-test" if mode == "self_test" else "invalid")
 
 
 def show_message(message: Message, table: bool = True) -> None:
     values = message.values
     if message.id_damaged:
-        show(
-            f"{message.codes[0].name} ERROR: the message is damaged, so none of its fields can be trusted.",
-            bold=True,
-        )
+        bch = message.codes[0].name
+        show(phrase("{bch} ERROR: the message is damaged, so none of its fields can be trusted.", bch=bch), bold=True)
     else:
-        show_line("ID", with_checksum(message))
-        show_line("Meaning", message.summary)
-        show_line("Protocol", values["protocol_name"])
+        show_line(phrase("ID"), with_checksum(message))
+        show_line(phrase("Meaning"), message.summary)
+        show_line(phrase("Protocol"), wording.term(values["protocol_name"]))
     if message.codes:
-        show_line("Message", grouped(message.hex))
+        show_line(phrase("Message"), wording(grouped(message.hex)))
     if message.frame_sync:
-        harmless = message.frame_sync == "normal" and not message.starts_a_rescue
-        show_line("Frame sync", "normal; this protocol is no distress" if harmless else _SYNC_WORDS[message.frame_sync])
-    if message.position:
-        show_line("Position", f"{message.position}{' (coarse only)' if 'coarse_lat' in values else ''}")
-    for result in message.bch_results():
-        wrong = f"WRONG: received {result.received}, computed {result.computed}"
-        show_line(result.name, "right" if result.received == result.computed else wrong)
+        show_line(phrase("Frame sync"), sync_words(message.frame_sync, not message.starts_a_rescue))
+    if where := message.position and str(message.position):
+        coarse = phrase("{position} (coarse only)", position=where)
+        show_line(phrase("Position"), coarse if "coarse_lat" in values else wording(where))
+    for name, received, computed in message.bch_results():
+        wrong = phrase("WRONG: received {received}, computed {computed}", received=received, computed=computed)
+        show_line(name, phrase("right") if received == computed else wrong)
     if values.get("stops_at_112"):
-        show_line("BCH-2", "absent: the message stops at bit 112")
+        show_line("BCH-2", phrase("absent: the message stops at bit 112"))
     if repair := values.get("corrected"):
-        flipped = ", ".join(map(str, repair["flipped_bits"]))
-        show_line("Repair", f"flipping bit {flipped} would give {repair['hex']}; a repair proves nothing")
-        show_line("", f"ID {grouped(repair['hex_id'])}, {decode(repair['hex']).summary}")
+        flipped = {"bits": repair["flipped_bits"], "hex": repair["hex"]}
+        show_line(phrase("Repair"), phrase("flipping bit {bits} would give {hex}; a repair proves nothing", **flipped))
+        summary = decode(repair["hex"]).summary
+        show_line("", phrase("ID {code}, {summary}", code=grouped(repair["hex_id"]), summary=summary))
     if "note" in values:
-        show_line("Note", values["note"])
+        show_line(phrase("Note"), values["note"])
     if table and not message.id_damaged:
-        rows = message.rows()
-        label_width, bits_width = (max(len(text) for text in column) for column in list(zip(*rows, strict=True))[2:4])
-        for row in rows:
-            show(f"  {row.span:>7}  {row.label:{label_width}}  {row.bits:{bits_width}}  {row.meaning}")
+        rows = [(row, f"{row.span:>7}  {wording.term(row.label)}") for row in message.rows()]
+        column = min(38, 2 + max(width(head) for _, head in rows))
+        for row, head in rows:
+            show(f"{wording(row.bits):10}  {wording(row.meaning)}", padded(head, column))

@@ -1,15 +1,13 @@
 """A Record as text."""
 
-import shutil
-import textwrap
-
-from ..bench.history import REGISTER_AGAIN
 from ..bench.record import Record, Verdict
+from ..findings import Finding, phrase
 from ..message.decoder import decode
-from ..papers.words import STATUS_WORDS
 from ..rules.check import Status
+from .columns import padded
 from .output import show
 from .render import show_line, with_checksum
+from .wording import wording
 
 _COLOURS = {Status.PASS: "green", Status.FAIL: "red", Status.WARN: "yellow", Status.NOT_MEASURED: None}
 _VERDICT_COLOURS = {Verdict.PASS: "green", Verdict.FAIL: "red", Verdict.INCOMPLETE: "yellow"}
@@ -17,27 +15,37 @@ _VERDICT_COLOURS = {Verdict.PASS: "green", Verdict.FAIL: "red", Verdict.INCOMPLE
 
 def show_record(record: Record) -> None:
     """The verdict comes last, where the eye is when the command ends."""
-    width = max(80, shutil.get_terminal_size((1000, 24)).columns - 1)
     show()
-    for check in record.checks:
-        head = f"  {STATUS_WORDS[check.status]:13}{check.id:22}"
-        text = textwrap.fill(check.detail, width, initial_indent=head, subsequent_indent=" " * len(head))
-        show(text, fg=_COLOURS[check.status])
+    unasked = record.unasked
+    for check in (check for check in record.checks if check not in unasked):
+        status = padded(wording(Finding(f"status.{check.status}")), 14)
+        show(f"{wording(check.title)}: {wording(check.detail)}", status, fg=_COLOURS[check.status])
+    if unasked:
+        titles = phrase("Not asked for: {checks}.", checks=[check.title for check in unasked])
+        show(titles, padded(wording(Finding("status.not_measured")), 14))
     show()
-    show_line("Record", record.id)
-    for label, hex_id in (("Previous", record.previous_id), ("Assigned", record.expected_id)):
-        if hex_id:
-            show_line(label, f"{with_checksum(decode(hex_id))}  {decode(hex_id).identity}")
-    received = decode(record.received_id) if record.received_id else None
-    show_line("Received", f"{with_checksum(received)}  {received.identity}" if received else "none")
+    show_line(phrase("Record"), wording(record.id))
+    if record.previous_id:
+        show_line(phrase("Previous"), _described(record.previous_id))
+    show_line(phrase("Assigned"), _described(record.expected_id))
+    show_line(phrase("Received"), _described(record.received_id) if record.received_id else phrase("nothing"))
     if record.action == "program":
-        show_line("Beacon", record.beacon_state)
-    if record.replaced_serial:
-        show_line("Note", f"{REGISTER_AGAIN}. It takes the place of S/N {record.replaced_serial}.")
-    for note in record.notes:
-        show_line("Note", note)
+        show_line(phrase("Beacon"), record.beacon_state)
+    if record.next_proof:
+        show_line(phrase("Next proof"), wording(str(record.next_proof)))
+    replaced = [Finding("history.replaced", serial=record.replaced_serial)] if record.replaced_serial else []
+    for note in (*replaced, *record.notes):
+        show_line(phrase("Note"), note)
     show()
-    for mark in record.marks:
-        show(mark, bold=True)
-    conditions = f" ({'; '.join(record.conditions)})" if record.conditions else ""
-    show(f"{record.verdict}{conditions}: {record.headline}", fg=_VERDICT_COLOURS[record.verdict], bold=True)
+    show(verdict_text(record), fg=_VERDICT_COLOURS[record.verdict], bold=True)
+
+
+def verdict_text(record: Record) -> str:
+    """Never without the marks and conditions that qualify it."""
+    conditions = f" ({'; '.join(map(wording, record.conditions))})" if record.conditions else ""
+    verdict = f"{wording(Finding(f'verdict.{record.verdict}'))}{conditions}: {wording(record.headline)}"
+    return "\n".join([*map(wording, record.marks), verdict])
+
+
+def _described(hex_id: str) -> str:
+    return f"{wording(with_checksum(message := decode(hex_id)))}  {wording(message.identity)}"

@@ -6,13 +6,17 @@ import click
 
 from ..files.home import home
 from ..settings import KEYS, change_settings, load_settings
+from .commands import Group
 from .output import json_option, show, show_json
+from .wording import GLUE, wording
+
+_PATHS = ("report_folder", "certificate", "data_folder")
 
 
-@click.group(invoke_without_command=True, epilog=f"Keys: {', '.join(KEYS)}.")
+@click.group(cls=Group, invoke_without_command=True, epilog=f"Keys: {', '.join(KEYS)}.")
 @json_option
 def settings(as_json: bool) -> None:
-    """Show or change the shop's name, technician, default devices, certificate and tester's labels."""
+    """Show or change the shop's details, devices and language."""
     if click.get_current_context().invoked_subcommand:
         return
     from ..papers.signing import signer_description
@@ -22,7 +26,7 @@ def settings(as_json: bool) -> None:
     if as_json:
         show_json(values)
     for key, value in () if as_json else values.items():
-        show(f"{key:17}{value}")
+        show(wording(value).replace(" ", GLUE) if key in _PATHS else value, f"{key:17}")
 
 
 @settings.command("set")

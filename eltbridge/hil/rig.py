@@ -7,7 +7,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import pytest
 
@@ -16,7 +16,9 @@ from ..bench.record import Record
 from ..bench.registry import Bench
 from ..bench.trace import Trace
 from ..cli.terminal import TerminalOperator
+from ..cli.wording import in_english
 from ..files.home import home
+from ..jobs.options import JobOptions
 from ..message.assigned import assigned_id
 from ..message.errors import EltbridgeError
 
@@ -66,7 +68,7 @@ class Rig:
                     programmer.write_id(self.first_id, self.operator)
                 problem = None if (held := programmer.read_id()) in (None, self.first_id) else f"it holds {held}"
             except EltbridgeError as error:
-                problem = str(error)
+                problem = in_english(error)
             if problem is None:
                 self.written = False
                 return
@@ -92,15 +94,15 @@ class EltBench:
         hex_id = assigned_id(code).hex_id
         self._prepare_write(hex_id).write_id(hex_id, self._rig.operator)
 
-    def program(self, code: str, **options: Any) -> Record:
+    def program(self, code: str, **options: Unpack[JobOptions]) -> Record:
         self._require_self_test()
         return self._job(jobs.program, code, programmer=self._prepare_write(assigned_id(code).hex_id), **options)
 
-    def verify(self, code: str, **options: Any) -> Record:
+    def verify(self, code: str, **options: Unpack[JobOptions]) -> Record:
         self._require_self_test()
         bench = self._rig.bench
         trigger = None if bench.self_test_trigger is bench.tester else bench.self_test_trigger
-        return self._job(jobs.verify, code, self_test_by=trigger, **options)
+        return self._job(jobs.verify, code, **{"self_test_by": trigger, **options})
 
     def _prepare_write(self, hex_id: str) -> Any:
         programmer = self._rig.bench.programmer
@@ -109,7 +111,7 @@ class EltBench:
                 programmer.check_can_write(hex_id)
                 programmer.check_can_write(self.first_id or hex_id)
         except EltbridgeError as error:
-            pytest.skip(str(error))
+            pytest.skip(in_english(error))
         self._rig.before_write()
         return programmer
 
@@ -149,7 +151,7 @@ def open_rig(options: Namespace, in_parallel: bool) -> Iterator[Rig]:
             bench.open()
             rig = Rig(bench, options)
         except EltbridgeError as error:
-            raise pytest.fail.Exception(str(error), pytrace=False) from None
+            raise pytest.fail.Exception(in_english(error), pytrace=False) from None
         stack.callback(rig.restore)
         yield rig
 
