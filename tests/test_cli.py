@@ -48,7 +48,7 @@ def test_every_run_leaves_a_printout_and_its_record(fault, exit_code):
         (["program", "-y", "--expect", BY_MARK, *SIM, "--report", "no/such/folder.pdf"], "Cannot save"),
         (["program", "-y", "--expect", BY_MARK, *SIM, "--report", "notes.txt"], ".pdf"),
         (["program", "-y", "--expect", BY_MARK, *SIM, "--timeout", "nan"], "timeout"),
-        (["program", "-y", "--expect", BY_MARK, "--programmer", "hex", "--tester", "sim"], "cannot be a programmer"),
+        (["program", "-y", "--expect", BY_MARK, "--programmer", "hex", "--tester", "sim"], "hex cannot be"),
         (["verify", "--expect", BY_MARK, "--tester", "sarsat"], "Did you mean sarsatjrx"),
         (["verify", "--expect", BY_MARK, "--tester", "sim,fualt=unplug"], "no option fualt"),
         (["verify", "--expect", BY_MARK, "--tester", "link"], "needs a serial port"),
@@ -154,10 +154,13 @@ def test_output_survives_an_ascii_console():
 
 
 def test_decode_loads_no_heavy_library():
+    cli("settings", "set", "language", "he")
     script = f"from eltbridge.cli import main; main(['decode', '{BY_MARK}'], standalone_mode=False)"
     script += "; import sys; print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
-    assert {"fpdf", "numpy", "serial", "usb", "eltbridge.bench"}.isdisjoint(loaded)
+    loaded = (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.decode("latin-1").split()
+    )
+    assert {"fpdf", "numpy", "serial", "usb", "eltbridge.bench", "eltbridge.store"}.isdisjoint(loaded)
 
 
 def test_every_public_name_exists():

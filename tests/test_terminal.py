@@ -1,4 +1,4 @@
-"""The operator's answers at a real console."""
+"""The technician's answers at a real console."""
 
 import json
 import subprocess

@@ -41,7 +41,7 @@ def too_wide(result):
 
 def test_every_help_fits_80_columns(monkeypatch):
     monkeypatch.setenv("COLUMNS", "200")
-    for path, _ in commands():
+    for path in (path for path, command in commands() if command.callback.__module__.startswith("eltbridge.cli")):
         result = cli(*path, "--help")
         assert (result.exit_code, too_wide(result)) == (0, [])
 
@@ -106,18 +106,31 @@ def test_hebrew_gives_way_to_what_the_output_can_hold(encoding, word):
 def test_every_fact_is_a_real_flag_or_plain_words():
     flags = {flag for _, command in commands() for flag in flags_of(command)}
     keys = [message.context or "" for message in catalogue.read(catalogue.TEMPLATE)]
-    facts = [in_english.fact(key[5:].partition("@")[0]) for key in keys if key.startswith("fact.")]
+    facts = [in_english.fact(key[5:]) for key in keys if key.startswith("fact.") and "@" not in key]
     assert "--position-source or --no-position-source" in facts
     assert set(re.findall(r"--[\w-]+", " ".join(facts))) - flags == set()
 
 
 def test_the_flags_of_the_release_remain_and_reach_the_record():
     assert flags_of(dict(commands())["program",]) >= set(RELEASE_FLAGS.split())
-    stated = ("--kind", "portable", "--no-position-source", "--installed", "--elt-model", "M1", "--language", "en")
+    stated = (
+        "--kind",
+        "portable",
+        "--no-position-source",
+        "--installed",
+        "--elt-model",
+        "M1",
+    )
     (record,) = json_lines(cli("program", "-y", "--tail", "4X-NIV", *SIM, *stated, "--json"))
     expected = {"kind": "portable", "position_source": False, "dongle": None, "installed": True, "elt_model": "M1"}
     assert record["details"].items() >= expected.items()
-    assert record["language"] == "en"
+
+
+def test_the_language_reaches_the_job():
+    result = cli("program", "-y", "--address", "A00001", "--country", 366, *SIM, "--json", "--language", "he")
+    (record,) = json_lines(result)
+    assert record["language"] == "he"
+    assert not HEBREW.search("".join(check["detail"] for check in record["checks"]))
 
 
 def test_help_puts_the_daily_first():

@@ -1,5 +1,7 @@
 """The command line: a thin face on the procedure. Each command's module loads only when it is used."""
 
+import atexit
+import gc
 import io
 import sys
 from importlib import import_module
@@ -63,6 +65,7 @@ class _Commands(Group):
             if isinstance(stream, io.TextIOWrapper):  # Many Windows consoles are not UTF-8.
                 stream.reconfigure(errors="replace")
         wording.choose(None)
+        atexit.register(gc.freeze)  # Python's last search for garbage is a tenth of a short command's time.
         return super().main(*args, **kwargs)
 
     def invoke(self, ctx: click.Context) -> Any:

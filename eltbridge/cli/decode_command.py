@@ -4,13 +4,15 @@ from collections.abc import Iterator
 
 import click
 
-from ..files.hexlines import Found, read_list, try_decode
-from ..files.text import open_binary, read_lines
-from ..findings import code_of, phrase
+from ..findings import Finding, code_of, phrase
+from ..message import decoder
 from ..message.errors import InputError
+from ..message.message import Message
 from .output import EXIT_REFUSED, json_option, say_error, show, show_json
 from .render import show_message
 from .wording import in_english
+
+_Found = tuple[int, str, Message | None, str]  # The line's number, its text, and the message or the refusal.
 
 
 @click.command()
@@ -23,37 +25,48 @@ def decode(context: click.Context, codes: tuple[str, ...], path: str | None, as_
     if bool(codes) == (path is not None):
         raise InputError(phrase("Give hex codes, or --file with a file of them."))
     count = refused = 0
-    for found in _from_arguments(codes) if path is None else _from_file(path):
+    for line, text, message, error in _from_arguments(codes) if path is None else _from_file(path):
         count += 1
-        if found.message is None:
+        if message is None:
             refused += 1
-            _report_refusal(found, as_json)
+            _report_refusal(line, text, error, as_json)
         elif as_json:
-            show_json(found.message.values)
+            show_json(message.values)
         else:
             if count > 1:
                 show()
-            show_message(found.message, table=path is None)
+            show_message(message, table=path is None)
     if not count:
         raise InputError(phrase("{path:path} holds no beacon code. Give one ID or message on each line.", path=path))
     if refused:
         context.exit(EXIT_REFUSED)
 
 
-def _from_arguments(codes: tuple[str, ...]) -> list[Found]:
+def _from_arguments(codes: tuple[str, ...]) -> list[_Found]:
     """A code pasted in its groups of five arrives as several arguments."""
-    if len(codes) > 1 and all(len(code) <= 6 for code in codes) and (whole := try_decode(" ".join(codes))).message:
+    if len(codes) > 1 and all(len(code) <= 6 for code in codes) and (whole := _decoded(" ".join(codes)))[2]:
         return [whole]
-    return [try_decode(code) for code in codes]
+    return [_decoded(code) for code in codes]
 
 
-def _from_file(path: str) -> Iterator[Found]:
+def _decoded(code: str) -> _Found:
+    try:
+        return 0, code, decoder.decode(code), ""
+    except InputError as error:
+        return 0, code, None, Finding.of(error)
+
+
+def _from_file(path: str) -> Iterator[_Found]:
+    from ..files.hexlines import read_list  # Its patterns take long to compile.
+    from ..files.text import open_binary, read_lines
+
     with open_binary(path) as stream:
         yield from read_list(read_lines(stream, path))
 
 
-def _report_refusal(found: Found, as_json: bool) -> None:
-    line = {"line": found.line_number} if found.line_number else {}
+def _report_refusal(line: int, text: str, error: str, as_json: bool) -> None:
     if as_json:
-        show_json({"input": found.text, "error": in_english(found.error), "code": code_of(found.error), **line})
-    say_error(phrase("line {line}: {error}", line=found.line_number, error=found.error) if line else found.error)
+        show_json(
+            {"input": text, "error": in_english(error), "code": code_of(error)} | ({"line": line} if line else {})
+        )
+    say_error(phrase("line {line}: {error}", line=line, error=error) if line else error)

@@ -59,13 +59,13 @@ def registration(path: Path, output: Path, overwrite: bool, as_json: bool) -> No
 
     It lists what is missing. Nothing is sent.
     """
-    from ..papers.registration import missing, render_registration
+    from ..papers.registration import lacking, missing, render_registration
 
     job = load_job(path)
-    save_as(output, ".pdf", render_registration(job), overwrite)
+    save_as(output, ".pdf", render_registration(job, wording.chosen), overwrite)
     if as_json:
         show_json({"missing": missing(job)})
     else:
-        for line in [phrase("Missing: {what}", what=each) for each in missing(job)] or [phrase("Nothing is missing.")]:
-            show(line)
+        lines = [phrase("Missing: {key} ({what})", key=key.split()[0], what=what) for key, what in lacking(job).items()]
+        show("\n".join(map(wording, lines or [phrase("Nothing is missing.")])))
     say(phrase("Sheet saved as {path:path}", path=output))

@@ -27,7 +27,7 @@ def straps(address: str | None, address_octal: str | None, output: Path | None, 
     if output:
         from ..papers.straps_picture import render_straps
 
-        save_as(output, ".pdf", render_straps(digits, language=wording.chosen), overwrite)
+        save_as(output, ".pdf", render_straps(digits, wording.chosen or "en"), overwrite)
         say(phrase("Picture saved as {path:path}", path=output))
     if as_json:
         show_json({"address": digits, "octal": octal(digits), "grounded": grounded})

@@ -10,7 +10,6 @@ from typing import Any
 from ..files.home import home
 from ..findings import Wording
 from ..findings.languages import catalogue, languages
-from ..message.errors import EltbridgeError
 
 GLUE = "\U000f0020"  # Stands for a space at which no line may break, until the text is written.
 _FLAGS = {"photos": "--photo", "altitude_m": "--altitude"}
@@ -44,12 +43,11 @@ class _TerminalWording(FlagWording):
 
     @cached_property
     def chosen(self) -> str:
-        """Empty if none was. Faulty settings are reported by the commands that need them."""
-        with contextlib.suppress(OSError, EltbridgeError):
-            if b"language" in (path := home() / "settings.toml").read_bytes().replace(b"\0", b""):
-                from ..files.tomlfile import read_toml
-
-                return named if (named := read_toml(path).text("language").lower()) in languages() else ""
+        """Empty if none was. Parsing the settings would slow `decode`; the commands that need them report faults."""
+        with contextlib.suppress(OSError):
+            text = (home() / "settings.toml").read_bytes().decode("ascii", "ignore").replace("\0", "").lower()
+            if (found := re.search(r"""(?m)^\s*language\s*=\s*["'](\w+)""", text)) and found[1] in languages():
+                return found[1]
         return ""
 
     @cached_property
