@@ -34,8 +34,8 @@ def job_option(name: str) -> Callable[[Any], Any]:
     if kind is bool:
         return option(flags, is_flag=True, **settings)
     value = click.Choice(get_args(kind)) if get_origin(kind) is Literal else kind if kind in (int, float) else str
-    default = {"default": DEFAULT_TIMEOUT_S, "show_default": True} if name == "timeout" else {}
-    return option(flags, name, type=value, multiple=get_origin(kind) is Sequence, **settings, **default)
+    settings |= {"default": DEFAULT_TIMEOUT_S, "show_default": True} if name == "timeout" else {}
+    return option(flags, name, type=value, multiple=get_origin(kind) is Sequence, **settings)
 
 
 _daily = partial(option, section="daily")

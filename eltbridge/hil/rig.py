@@ -119,7 +119,7 @@ class EltBench:
         if self._rig.operator.self_tests_left <= 0:
             pytest.skip("the session's self-tests are used up; raise --max-self-tests")
 
-    def _job(self, job: Any, code: str, **options: Any) -> Record:
+    def _job(self, job: Any, code: str, /, **options: Any) -> Record:
         rig = self._rig
         defaults = {"timeout": rig.options.bench_timeout, "report": self._folder / f"run-{len(self._properties)}.pdf"}
         # A test's codings are no part of the shop's history, but a real beacon's old ID must outlive a crash.
