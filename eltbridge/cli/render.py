@@ -56,4 +56,4 @@ def show_message(message: Message, table: bool = True) -> None:
         rows = [(row, f"{row.span:>7}  {wording.term(row.label)}") for row in message.rows()]
         column = min(38, 2 + max(width(head) for _, head in rows))
         for row, head in rows:
-            show(f"{wording(row.bits):10}  {wording(row.meaning)}", padded(head, column))
+            show(f"{padded(wording(row.bits), 11)} {wording(row.meaning)}", padded(head, column))
