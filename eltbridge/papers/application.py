@@ -10,8 +10,6 @@ from ..message.hextext import grouped
 from .form_sheet import FormSheet, Ticks
 from .sheet import Cell
 
-PROPOSAL_MARK = phrase("PROPOSAL, until CAAI assigns it")
-
 
 def render_application(job: Job, proposals: Sequence[Proposal], language: str = "he") -> bytes:
     sheet = FormSheet(phrase("Application for a Mode S and ELT 406 code"), Finding("paper.application"), language)
@@ -75,7 +73,7 @@ def _proposals(sheet: FormSheet, job: Job, proposals: Sequence[Proposal]) -> Non
         address = Finding("paper.address", address=job.address, octal=octal(job.address))
         sheet.row(Cell("Mode S", 20), Cell(address), size=8, margin=0.6)
     for elt, (code, remark) in zip(job.elts, proposals, strict=True):
-        standing = phrase("Already assigned") if elt.code else PROPOSAL_MARK
+        standing = phrase("Already assigned") if elt.code else phrase("PROPOSAL, until CAAI assigns it")
         said = phrase("No code fits.")
         if code:
             said = Finding("paper.proposal", code=grouped(code.hex_id), identity=code.identity, standing=standing)
