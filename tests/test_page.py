@@ -96,6 +96,7 @@ def test_another_protocol_marks_no_bits(bench):
     bench.sees("address 738542", "#file-holds")
     bench.press("Verify the ELT")
     bench.sees("their bits cannot be compared")
+    expect(bench.page.locator(".card", has_text="Rules, applied")).to_contain_text("must be 428")
     expect(bench.page.locator("#result mark")).to_have_count(0)
 
 
@@ -137,7 +138,7 @@ def test_an_unplugged_device_and_a_reload(bench):
     bench.press("Write it")
     bench.verdict_is("INCOMPLETE")
     bench.page.reload()
-    bench.sees("Do not return it to service")
+    bench.sees("was lost", ".verdict")  # Before the write or during it, as the listener happens to notice.
 
 
 def test_the_commonest_job_by_keyboard_with_a_photograph(bench):

@@ -1,12 +1,12 @@
 // Requests to the program that serves this page. The token is part of this script's own address.
 import { $, fill } from "./dom.js";
-import { _, say } from "./words.js";
+import { _, language, say } from "./words.js";
 
 const BASE = new URL("../api/", import.meta.url);
 const GONE = _("eltbridge is no longer running. Start it again; every finished job is in the records.");
 
 async function send(path, options) {
-  const headers = { ...options?.headers, "Page-Language": document.documentElement.dataset.language };
+  const headers = { ...options?.headers, "Page-Language": language };
   const response = await fetch(new URL(path, BASE), { ...options, headers }).catch(() => null);
   if (!response || response.status === 403) throw Object.assign(new Error(GONE), { gone: true });
   if (!response.ok) throw new Error((await response.json().catch(() => ({}))).error ?? response.statusText);
@@ -43,16 +43,14 @@ export function showTrouble(text, box = $("#trouble")) {
 }
 
 // An event handler whose failure is shown at the top of the page.
-export const guarded =
-  (action) =>
-  async (...values) => {
-    showTrouble("");
-    try {
-      await action(...values);
-    } catch (error) {
-      if (!error.gone || $("#offline").hidden) showTrouble(error.message);
-    }
-  };
+export const guarded = (action) => async (event) => {
+  showTrouble("");
+  try {
+    await action(event);
+  } catch (error) {
+    if (!error.gone || $("#offline").hidden) showTrouble(error.message);
+  }
+};
 
 // For results that follow typing: an answer that a newer question has overtaken is dropped.
 export function latestOnly(box, failure) {

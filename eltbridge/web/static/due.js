@@ -9,12 +9,12 @@ const DUTIES = { registration: _("Registration"), proof: _("Proof of coding"), b
 const form = $("#due-form");
 const showFound = latestOnly($("#due-found"), (error) => [listLine(), refusal(error)]);
 
-function forgetList() {
-  kept.list = null;
+function setList(list) {
+  kept.list = list;
   enterDue();
 }
 
-const listLine = () => kept.list && h("ul.files", fileLine(kept.list.name, forgetList));
+const listLine = () => kept.list && h("ul.files", fileLine(kept.list.name, () => setList(null)));
 
 const line = (duty) => [
   status(duty.status),
@@ -40,7 +40,4 @@ async function found() {
 export const enterDue = () => showFound(found);
 
 form.elements.dates.onchange = enterDue;
-onFiles($("#due-drop"), async ([file]) => {
-  kept.list = { name: file.name, id: await upload(file) };
-  enterDue();
-});
+onFiles($("#due-drop"), async ([file]) => setList({ name: file.name, id: await upload(file) }));

@@ -11,6 +11,7 @@ const IDENTITY = ["expect", "tail", "address", "address_octal", "operator"];
 const PRACTICE_CODE = "B58642B7626B2F1";
 const form = $("#job-form");
 const pickers = Object.fromEntries([...form.querySelectorAll(".device")].map(({ id }) => [id, new Picker(id)]));
+const { programmer, tester } = pickers;
 const showMeaning = latestOnly($("#meaning"), (error) => notice(error.message, "warn"));
 const attachments = new Attachments(pickers, refresh);
 const { draft } = kept;
@@ -36,7 +37,7 @@ function refresh() {
   for (const group of form.querySelectorAll("[data-by]")) {
     group.hidden = group.disabled = !group.dataset.by.split(" ").includes(form.elements.by.value);
   }
-  fill($("#start"), pickers.programmer.device ? _("Code and verify the ELT") : _("Verify the ELT"));
+  fill($("#start"), programmer.device ? _("Code and verify the ELT") : _("Verify the ELT"));
   kept.draft = { values: valuesOf(form), devices: devices(), files: attachments.files };
   showMeaning(meaning);
 }
@@ -54,7 +55,6 @@ function request() {
 
 // A device that both writes and hears is usually wanted for both.
 function followProgrammer() {
-  const { programmer, tester } = pickers;
   if (programmer.driver?.roles.includes("tester") && programmer.driver.name !== "profile")
     tester.choose(programmer.device);
 }
@@ -62,7 +62,7 @@ function followProgrammer() {
 export async function findDevices() {
   const found = await get("devices");
   const chosen = { programmer: "guided", tester: "hex", ...found.chosen };
-  const firstLook = !pickers.tester.found;
+  const firstLook = !tester.found;
   listPorts(found);
   for (const [role, picker] of Object.entries(pickers)) {
     const device = firstLook ? (chosen[role] ?? "") : picker.device;
@@ -97,9 +97,8 @@ export function setUpJob(start) {
     event.preventDefault();
     return (starting ??= start(request()).finally(() => (starting = null)));
   });
-  const { programmer, tester } = pickers;
   programmer.select.addEventListener("change", followProgrammer);
-  programmer.extra.addEventListener("input", () => programmer.select.value === tester.select.value && followProgrammer());
+  programmer.extra.oninput = () => programmer.select.value === tester.select.value && followProgrammer();
   $("#practise").onclick = () => {
     for (const role of ["programmer", "tester"]) pickers[role].choose("sim");
     if (!hasIdentity()) [form.elements.by.value, form.elements.expect.value] = ["code", PRACTICE_CODE];

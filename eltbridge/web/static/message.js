@@ -4,16 +4,9 @@ import { hex, identity, marked, notice, rows } from "./parts.js";
 import { _, say } from "./words.js";
 
 function field({ span, label, bits, meaning, expected, expected_meaning }) {
-  return h(
-    expected ? "li.differs" : "li",
-    h("small", h("code", span), " ", say(label)),
-    marked(bits, expected),
-    say(meaning),
-    expected && [
-      h("code.quiet", expected),
-      say(expected_meaning ? _("Should be {value}", { value: expected_meaning }) : _("Should be as above"), "b"),
-    ],
-  );
+  const right = expected_meaning ? _("Should be {value}", { value: expected_meaning }) : _("Should be as above");
+  const lines = [h("small", h("code", span), " ", say(label)), marked(bits, expected), say(meaning)];
+  return expected ? h("li.differs", lines, h("code.quiet", expected), h("b", right)) : h("li", lines);
 }
 
 export const bits = (message) => [h("p", hex(message.hex)), h("ol.bits", message.fields.map(field))];

@@ -4,11 +4,11 @@ import { h, withAttributes } from "./dom.js";
 import { _, entry, ngettext, say } from "./words.js";
 
 export const SIGNS = { pass: "✓", PASS: "✓", fail: "✗", FAIL: "✗", overdue: "!", warn: "!", due: "!", INCOMPLETE: "?" };
-const STANDING = { overdue: _("overdue"), due: _("due"), later: _("later"), unknown: _("unknown"), EDITED: _("EDITED") };
+const STANDING = { overdue: _("overdue"), due: _("due"), later: _("later"), unknown: _("unknown") };
 const URGENCY = { fail: 2, warn: 1 };
 
 export const sign = (text) => withAttributes(h("span", text), { "aria-hidden": "true" });
-const statusWord = (kind) => STANDING[kind] ?? entry(`status.${kind}`) ?? entry(`verdict.${kind}`);
+const statusWord = (kind) => STANDING[kind] ?? entry(`status.${kind}`) ?? entry(`verdict.${kind}`) ?? _("EDITED");
 export const status = (kind) => h(`span.status.${kind}`, sign(SIGNS[kind] ?? "–"), statusWord(kind));
 export const notice = (text, kind = "") => say(text, `p.notice.${kind}`);
 export const refusal = (error) => notice(error.message, "fail");
@@ -32,7 +32,7 @@ export function identity(id, reference) {
   return h(
     "div.identity",
     hex(id.hex_id, reference),
-    h("span", h("b", say(id.identity)), " · ", id.country_name, ` (${id.country})`, id.beacon_stated && [" · ", say(id.beacon)]),
+    h("span", h("b", id.identity), ` · ${id.country_name} (${id.country})`, id.beacon_stated && ` · ${id.beacon}`),
     h("small", say(id.protocol_name), id.checksum && [" · ", say(_("checksum")), " ", h("code", id.checksum)]),
     id.note && say(id.note, "small"),
   );
@@ -55,5 +55,6 @@ export function table(headings, lines) {
   return h("div.scrolls", h("table", h("thead", line(headings, "th")), h("tbody", body)));
 }
 
-export const onlyFirst = (n) => say(ngettext("Only the first {n} is shown.", "Only the first {n} are shown.", n), "p.quiet");
+export const onlyFirst = (n) =>
+  say(ngettext("Only the first {n} is shown.", "Only the first {n} are shown.", n), "p.quiet");
 export const fileLine = (name, remove) => h("li", typed(name), remove && button(_("Remove"), remove, "small"));

@@ -1,6 +1,5 @@
 // The receiver's plots, as SVG.
 import { fill, h, withAttributes } from "./dom.js";
-import { say } from "./words.js";
 
 const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [360, 190, 34, 350, 8, 168];
 
@@ -16,17 +15,10 @@ export function plot({ title, ticks, step, from, to, y: values }) {
     shape("line", { x1: LEFT, x2: RIGHT, y1: up(tick), y2: up(tick) }),
     shape("text", { x: LEFT - 5, y: up(tick) + 4, "text-anchor": "end" }, String(tick)),
   ]);
-  for (let tick = Math.ceil(from / step / 2) * step * 2; tick <= to; tick += step * 2) {
-    parts.push(
-      shape("text", { x: across((tick - from) / (to - from)), y: BOTTOM + 16, "text-anchor": "middle" }, String(tick)),
-    );
-  }
+  const label = (tick) => ({ x: across((tick - from) / (to - from)), y: BOTTOM + 16, "text-anchor": "middle" });
+  for (let tick = Math.ceil(from / step / 2) * step * 2; tick <= to; tick += step * 2)
+    parts.push(shape("text", label(tick), String(tick)));
   const points = values.map((value, n) => `${across(n / (values.length - 1))},${up(value)}`).join(" ");
-  const picture = shape(
-    "svg",
-    { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": title },
-    parts,
-    shape("polyline", { points }),
-  );
-  return h("figure", say(title, "figcaption"), picture);
+  const frame = { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": title };
+  return h("figure", h("figcaption", title), shape("svg", frame, parts, shape("polyline", { points })));
 }

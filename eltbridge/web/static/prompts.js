@@ -60,6 +60,7 @@ export function showAlarm(alarm, acknowledge) {
   // Another beacon's alert may be a real distress, which must never be reported as false.
   const ours = advice.code === "alert.ours";
   const call = say(_("Call the rescue centre, report a false alert and give this ID:"), "li");
+  const done = ours ? _("The ELT is off and I have called") : _("I have dealt with it");
   const title = say(simulated ? _("SIMULATION of a live distress burst") : _("LIVE DISTRESS BURST"));
   fill(
     dialog,
@@ -68,7 +69,7 @@ export function showAlarm(alarm, acknowledge) {
     simulated && say(_("Call nobody. With a real beacon, you would be told:"), "p"),
     ours ? h("ol", say(_("Switch the ELT off now."), "li"), call) : say(advice.text, "p"),
     h("code", alarm.rows[0][1]),
-    button(simulated ? _("Close") : ours ? _("The ELT is off and I have called") : _("I have dealt with it"), acknowledge),
+    button(simulated ? _("Close") : done, acknowledge),
   );
   dialog.showModal();
   dialog.onclose = () => dialog.open || dialog.showModal(); // Escape must not wave it away.

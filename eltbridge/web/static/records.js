@@ -10,7 +10,7 @@ const ORIGINS = { typed: _("typed"), replayed: _("replayed") };
 const form = $("#records-form");
 const showFound = latestOnly($("#records-found"), refusal);
 
-const open = (id) => (location.hash = `#records/${id}`);
+const openButton = (id) => button(_("Open"), () => (location.hash = `#records/${id}`), "small");
 const localTime = (utc) => new Date(utc).toLocaleString("sv", { dateStyle: "short", timeStyle: "short" });
 
 const line = (run) => [
@@ -19,11 +19,7 @@ const line = (run) => [
   h("code", run.aircraft),
   hex(run.expected_id),
   typed(run.elt_serial),
-  h(
-    "span.actions",
-    button(_("Open"), () => open(run.id), "small"),
-    pdfButton(run.id, _("Print again"), "small"),
-  ),
+  h("span.actions", openButton(run.id), pdfButton(run.id, _("Print again"), "small")),
 ];
 
 async function found() {
@@ -31,13 +27,8 @@ async function found() {
   if (!records.length) return say(_("No record matches."), "p.quiet");
   return [false, true].map((simulated) => {
     const group = records.filter((run) => run.simulated === simulated);
-    return (
-      group.length > 0 && [
-        simulated && notice(entry("mark.simulated"), "mark"),
-        table(HEADINGS, group.map(line)),
-        group.length === most && onlyFirst(most),
-      ]
-    );
+    const mark = simulated && notice(entry("mark.simulated"), "mark");
+    return group.length > 0 && [mark, table(HEADINGS, group.map(line)), group.length === most && onlyFirst(most)];
   });
 }
 

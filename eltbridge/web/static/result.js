@@ -37,31 +37,33 @@ function particulars(record) {
   ]);
 }
 
+function findings(record) {
+  const [unasked, asked] = [true, false].map((is) => record.checks.filter((c) => record.unasked.includes(c.id) === is));
+  const titles = { checks: unasked.map((check) => check.title).join(", ") };
+  const rest = titles.checks && say(_("Not checked, as not asked for or not applicable: {checks}", titles), "p.quiet");
+  // Apart, since a rule that the assigned code keeps says nothing about what was heard.
+  const [rules, tests] = [true, false].map((is) => asked.filter((check) => check.id.startsWith("rule.") === is));
+  return [card(_("Checks"), checks(tests), rest), card(_("Rules, applied to the assigned code"), checks(rules))];
+}
+
 export function result(record, actions, notices = []) {
-  const cutShort = record.stop && record.action === "program";
-  const { received, message, other_protocol } = record;
-  const asked = record.checks.filter((check) => !record.unasked.includes(check.id));
-  const unasked = record.checks.filter((check) => !asked.includes(check)).map((check) => check.title).join(", ");
-  const warnings = asked.filter((each) => each.status === "warn" && each.id !== "frame_sync" && each.detail !== record.headline);
-  const heard = received && identity(received, other_protocol ? received.hex_id : record.expected_id);
+  const { received, message, other_protocol, headline } = record;
+  const warnings = record.checks.filter((c) => c.status === "warn" && c.id !== "frame_sync" && c.detail !== headline);
+  const heard = received ? identity(received, other_protocol ? received.hex_id : record.expected_id) : _("none");
+  const shown = message?.bare ? _("The ID alone: no whole burst was shown") : _("Burst as received");
   return [
     record.marks.map((mark) => notice(mark, "mark")),
     verdict(record),
     record.live_burst && notice(_("A live distress burst was heard"), "fail"),
-    cutShort && notice(record.beacon_state, "warn"),
-    [...record.conditions, ...record.reminders].map((text) => notice(text, "warn")),
-    warnings.map((check) => notice(check.detail, "warn")),
+    record.stop && record.action === "program" && notice(record.beacon_state, "warn"),
+    [...record.conditions, ...record.reminders, ...warnings.map((c) => c.detail)].map((text) => notice(text, "warn")),
     notices,
     h("p.actions", pdfButton(record.id, _("Get the printout (PDF)"), "primary.large"), actions),
-    h(
-      "div.columns",
-      card(_("Assigned ID"), identity(record.assigned)),
-      card(_("Received ID"), heard ?? say(_("none"), "p.quiet")),
-    ),
+    h("div.columns", card(_("Assigned ID"), identity(record.assigned)), card(_("Received ID"), heard)),
     other_protocol && notice(_("The two IDs use different protocols, so their bits cannot be compared.")),
-    message && card(message.bare ? _("What the tester showed; not a received burst") : _("Burst as received"), bits(message)),
+    message && card(shown, bits(message)),
     record.plots.length > 0 && card(_("Radio"), h("div.plots", record.plots.map(plot))),
-    card(_("Checks"), checks(asked), unasked && say(_("Not checked, as not asked for or not applicable: {checks}", { checks: unasked }), "p.quiet")),
+    findings(record),
     card(_("Details"), particulars(record)),
   ];
 }

@@ -26,10 +26,9 @@ let requests = 0;
 // Redrawing only what changed keeps the focus, and what is being typed.
 function onChange(part, value, draw) {
   const key = JSON.stringify(value);
-  if (drawn[part] !== key) {
-    drawn[part] = key;
-    draw();
-  }
+  if (drawn[part] === key) return;
+  drawn[part] = key;
+  draw();
 }
 
 async function update(request) {
@@ -70,10 +69,7 @@ export function closeResult() {
 async function drawResult() {
   const { id, error, told, record_id } = run;
   fill($("#result"));
-  if (!record_id) {
-    if (sessionStorage.run === id) showTrouble(error);
-    return;
-  }
+  if (!record_id) return sessionStorage.run === id && showTrouble(error);
   const leave = (clear) => async () => {
     await act("dismiss");
     if (clear) clearJob();
@@ -102,9 +98,8 @@ function show(state) {
   onChange("alarm", run?.alarm, () => showAlarm(run?.alarm, () => act("acknowledge")));
   onChange("result", run?.ended && run.id, () => run?.ended && drawResult().catch(() => delete drawn.result));
   const question = run?.question;
-  onChange("question", question?.id, () =>
-    showQuestion(question, (value) => act("answer", { question: question.id, value })),
-  );
+  const answer = (value) => act("answer", { question: question.id, value });
+  onChange("question", question?.id, () => showQuestion(question, answer));
   if (!running) return;
   onChange("steps", [run.id, run.steps], drawSteps);
   onChange("told", [run.id, run.told, !question], drawTold);

@@ -1,7 +1,8 @@
 // The page's own phrases, from the catalogue. Findings arrive already worded.
 import { h, withAttributes } from "./dom.js";
 
-const entries = await (await fetch(new URL(`../api/words/${document.documentElement.dataset.language}`, import.meta.url))).json();
+export const { language } = document.documentElement.dataset;
+const entries = await (await fetch(new URL(`../api/words/${language}`, import.meta.url))).json();
 const isolated = (value) => (document.dir === "rtl" ? `\u2068${value}\u2069` : value);
 const filled = (text, values) => text.replace(/\{(\w+)\}/g, (whole, name) => isolated(values[name] ?? whole));
 
