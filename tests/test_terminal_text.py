@@ -41,7 +41,7 @@ def too_wide(result):
 
 def test_every_help_fits_80_columns(monkeypatch):
     monkeypatch.setenv("COLUMNS", "200")
-    for path in (path for path, command in commands() if command.callback.__module__.startswith("eltbridge.cli")):
+    for path, _ in commands():
         result = cli(*path, "--help")
         assert (result.exit_code, too_wide(result)) == (0, [])
 

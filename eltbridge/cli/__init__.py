@@ -65,7 +65,8 @@ class _Commands(Group):
             if isinstance(stream, io.TextIOWrapper):  # Many Windows consoles are not UTF-8.
                 stream.reconfigure(errors="replace")
         wording.choose(None)
-        atexit.register(gc.freeze)  # Python's last search for garbage is a tenth of a short command's time.
+        gc.set_threshold(10_000)  # Searches for garbage, while loading and at exit, slow a short command.
+        atexit.register(gc.freeze)
         return super().main(*args, **kwargs)
 
     def invoke(self, ctx: click.Context) -> Any:
