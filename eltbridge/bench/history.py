@@ -80,6 +80,3 @@ def replaced_unit(hex_id: str, details: Details, earlier: Sequence[Sighting], si
             if each.passed:  # This unit's change has already been on a passing printout.
                 return ""
     return ""
-
-
-REGISTER_AGAIN = "The ELT was replaced: it must be registered again"

@@ -210,7 +210,7 @@ def _check(data: Mapping[str, Any]) -> Check:
     if data.get("code"):
         detail = Finding.from_dict(data, detail)
     elif "code" not in data and data["id"] == "frame_sync" and detail.startswith(_FIRST_RELEASE_ALERT):
-        detail = Finding.from_dict({"code": LIVE_BURST, "values": {"advice": []}}, detail)
+        detail = Finding.from_dict({"code": LIVE_BURST, "values": {"advice": [detail.partition(". ")[2]]}}, detail)
     return Check(data["id"], Status(data["status"]), detail, data["condition"])
 
 

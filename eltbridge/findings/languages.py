@@ -10,6 +10,8 @@ FOLDER = Path(__file__).with_name("catalogue")
 class Catalogue(gettext.GNUTranslations):
     def entry(self, key: str, count: int) -> str:
         """Empty where there is none."""
+        if not key:  # That is the key of the catalogue's header.
+            return ""
         found = self.ngettext(key, key, count)
         return "" if found is key and (found := self.gettext(key)) is key else found
 
