@@ -1,4 +1,4 @@
-"""What any programmer and tester must do. docs/hil.md says how to run this on your bench."""
+"""What any programmer and tester must do. docs/dev/hil.md says how to run this on your bench."""
 
 import pytest
 

@@ -11,11 +11,11 @@ import pytest
 
 from support import BY_MARK, ELTBRIDGE, ROOT, SHORT_BURST, needs_pty, pseudo_terminal
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("firmware_protocols/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *sorted(ROOT.glob("firmware_protocols/*.md"))]
 
 
 def test_python_example_runs():
-    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.S)
+    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/dev/python.md").read_text("utf-8"), re.S)
     names = {}
     exec(example, names)
     assert names["record"].simulated
@@ -34,7 +34,7 @@ def test_ci_runs_the_readmes_test_command():
 
 @needs_pty
 def test_the_example_driver_installs_as_a_package_of_its_own(tmp_path):
-    page = (ROOT / "docs/drivers.md").read_text("utf-8")
+    page = (ROOT / "docs/dev/drivers.md").read_text("utf-8")
     for name, content in re.findall(r"`(\S+)`:\n\n```\w+\n(.*?)```", page, re.S):
         (tmp_path / name).write_text(content, "utf-8")
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel"], check=True)

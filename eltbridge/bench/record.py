@@ -157,7 +157,7 @@ class Record:
         return next((check for check in self.checks if check.id == check_id), None)
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON form, as docs/record.md describes it."""
+        """The JSON form, as docs/dev/record.md describes it."""
         head = {
             "schema": SCHEMA,
             "id": self.id,

@@ -1,4 +1,4 @@
-"""Writes the conversations with devices to a file, one JSON object a line. docs/hil.md gives the format."""
+"""Writes the conversations with devices to a file, one JSON object a line. docs/dev/hil.md gives the format."""
 
 import contextlib
 import json

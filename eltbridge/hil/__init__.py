@@ -1,1 +1,1 @@
-"""The pytest plug-in for hardware-in-the-loop tests. docs/hil.md describes it."""
+"""The pytest plug-in for hardware-in-the-loop tests. docs/dev/hil.md describes it."""
