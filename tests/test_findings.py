@@ -9,7 +9,7 @@ import pytest
 import catalogue
 from eltbridge import Record
 from eltbridge.findings import Finding, Wording
-from support import BY_MARK, ROOT, SHORT_BURST, live, judge, run
+from support import BY_MARK, ROOT, SHORT_BURST, judge, live, run
 
 
 class Isolating(Wording):

@@ -14,8 +14,8 @@ import catalogue
 import eltbridge
 from eltbridge.findings import Wording, languages, wording
 from eltbridge.findings.compiling import compile_catalogue
+from eltbridge.papers.canvas import Canvas
 from eltbridge.papers.printout import render
-from eltbridge.papers.sheet import Sheet
 from eltbridge.web.runner import Runner
 from eltbridge.web.server import create_app
 from eltbridge.web.uploads import Uploads
@@ -77,14 +77,23 @@ def in_pseudo(pseudo_folder, monkeypatch):
 def untranslated(*texts, typed=""):
     words = re.findall(r"[A-Za-z0-9µ][A-Za-z0-9./-]*[A-Za-z0-9]", " ".join(texts))
     parts = (part for word in words if not NO_LANGUAGE.fullmatch(word) for part in re.split("[-.]", word))
-    return sorted({part for part in parts if len(part) > 1 and not NO_LANGUAGE.fullmatch(part) and part not in typed})
+    return sorted(
+        {
+            part
+            for part in parts
+            if len(part) > 1 and not NO_LANGUAGE.fullmatch(part) and part.lower() not in typed.lower()
+        }
+    )
 
 
 def on_paper(monkeypatch, draw):
-    printed, usual = [], Sheet.text
-    monkeypatch.setattr(
-        Sheet, "text", lambda self, box, text, *a, **k: printed.append(text) or usual(self, box, text, *a, **k)
-    )
+    printed, usual = [], Canvas.put
+
+    def put(self, box, line, *rest, **style):
+        printed.append(line)
+        usual(self, box, line, *rest, **style)
+
+    monkeypatch.setattr(Canvas, "put", put)
     draw()
     assert printed
     return printed
@@ -118,7 +127,7 @@ def test_the_check_finds_a_sentence_that_lost_its_code():
 def test_every_simulated_fault(monkeypatch, device):
     operator = Script()
     record = run(BY_ADDRESS, "sim", device, operator, timeout=0.2, position="32,34.8", roles={"homer_meter": "ear"})
-    assert untranslated(*everywhere(monkeypatch, record, operator)) == []
+    assert untranslated(*everywhere(monkeypatch, record, operator), typed=device) == []
 
 
 TEXTS = [

@@ -90,7 +90,7 @@ def test_restore_keeps_newer_records_and_refuses_what_is_no_backup(tmp_path):
     first = real()
     cli("records", "backup", "backup.db")
     second = real()
-    assert "0 record(s) restored" in cli("records", "restore", "backup.db").stderr
+    assert "0 records restored" in cli("records", "restore", "backup.db").stderr
     for content in (b"", b"not a database" * 100):
         (tmp_path / "other.db").write_bytes(content)
         assert cli("records", "restore", "other.db").exit_code == 2

@@ -94,7 +94,9 @@ class Bench:
         }
         for role, device in self.roles.items():
             if role in ROLES and not device.plays(ROLES[role]):
-                raise InputError(Finding("driver.wrong_role", "list_devices", driver=device.spec.name, role=role))
+                raise InputError(
+                    Finding("driver.wrong_role", "list_devices", driver=device.spec.name, role=Finding(f"role.{role}"))
+                )
 
     @property
     def programmer(self) -> Programmer | None:

@@ -3,8 +3,6 @@
 from functools import cache
 from pathlib import Path
 
-from ..findings import Finding
-
 
 @cache
 def _countries() -> dict[int, tuple[str, str]]:
@@ -17,9 +15,3 @@ def country_name(code: int) -> str | None:
     """The name, or None for a code that the ITU has not assigned."""
     entry = _countries().get(code)
     return entry[1] if entry else None
-
-
-@cache
-def describe_country(code: int) -> str:
-    """The country as it reads inside a sentence: "the USA (366)"."""
-    return Finding("id.country", country=code)

@@ -2,7 +2,6 @@
 
 import math
 import re
-from fractions import Fraction
 from typing import NamedTuple
 
 from ..findings import Finding
@@ -43,10 +42,15 @@ def parse_position(given: str | tuple[float, float]) -> Position:
     return position
 
 
+def _steps(degrees: float, per_degree: int, step: int = 1) -> int:
+    """By exact fractions of the decimal as typed, so that a half rounds up as the standard demands."""
+    from fractions import Fraction  # Slow to import, and decoding needs none.
+
+    return math.floor(abs(Fraction(str(degrees))) * per_degree / step + Fraction(1, 2))
+
+
 def _nearest(degrees: float, step_arcsec: int) -> int:
-    # Exact fractions of the decimal as typed, so that a half rounds up as the standard demands.
-    arcsec = abs(Fraction(str(degrees))) * 3600
-    return step_arcsec * math.floor(arcsec / step_arcsec + Fraction(1, 2))
+    return step_arcsec * _steps(degrees, 3600, step_arcsec)
 
 
 class Coarse(Field):
@@ -149,7 +153,7 @@ class Fine(Field):
     def encode(self, value: float | None) -> int:
         if value is None:
             return self.no_position
-        return (value < 0) << self.width - 1 | math.floor(abs(Fraction(str(value))) * self._STEPS + Fraction(1, 2))
+        return (value < 0) << self.width - 1 | _steps(value, self._STEPS)
 
     def show(self, raw: int) -> str:
         if (degrees := self.degrees(raw)) is not None:

@@ -7,7 +7,7 @@ from functools import cached_property
 from operator import itemgetter
 from typing import Any
 
-from ..findings import Finding
+from ..findings import Finding, code_of
 from .check import Status
 from .marks import Series
 
@@ -48,7 +48,8 @@ class Rule:
     @cached_property
     def cited(self) -> str:
         """Its text, document and section: all that is said of a rule that is met."""
-        return Finding("rule.met", text=self.text, source=self.source)
+        plain = not any(map(code_of, self.source))  # As one value, so that a document's name stays before its section.
+        return Finding("rule.met", text=self.text, source=" ".join(self.source).strip() if plain else self.source)
 
     @cached_property
     def facts(self) -> tuple[str, ...]:
