@@ -124,8 +124,17 @@ class Record:
 
     @property
     def conditions(self) -> list[str]:
-        """What a PASS takes on trust."""
-        return [check.condition for check in self.checks if check.condition and self.verdict is Verdict.PASS]
+        """What a proof takes on trust."""
+        return [check.condition for check in self.checks if check.condition] if self.evidence else []
+
+    @property
+    def evidence(self) -> str | None:
+        """What proves the coding: "burst", or "id_and_photo", which CAAI accepts from a tester that shows no more."""
+        if self.verdict is Verdict.PASS:
+            return "burst"
+        proof = self.check("proof")
+        only_the_id = self.verdict is Verdict.INCOMPLETE and proof and proof.code == "proof.bare_id"
+        return "id_and_photo" if only_the_id and self.photos else None
 
     @property
     def unasked(self) -> list[Check]:
@@ -136,7 +145,7 @@ class Record:
     def next_proof(self) -> str | None:
         """When the authority wants the next proof, if this one counts. A replay's burst may be years old."""
         replayed = any(device.origin == "replayed" for device in self.devices)
-        if self.verdict is not Verdict.PASS or self.simulated or replayed or not self.proof_months:
+        if not self.evidence or self.simulated or replayed or not self.proof_months:
             return None
         tested = date.fromisoformat(self.as_of) if self.as_of else self.started_at.date()
         return months_after(tested, self.proof_months).isoformat()
@@ -166,6 +175,7 @@ class Record:
             "conditions": self.conditions,
             "simulated": self.simulated,
             "marks": self.marks,
+            "evidence": self.evidence,
             "next_proof": self.next_proof,
         }
         body: dict[str, Any] = asdict(self) | {

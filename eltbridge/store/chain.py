@@ -43,11 +43,12 @@ def columns(record: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def append(db: sqlite3.Connection, body: str) -> None:
-    """Call inside a transaction."""
+def append(db: sqlite3.Connection, body: str, place: tuple[str, int] | None = None) -> None:
+    """Call inside a transaction. `place` is the station and sequence of a record that comes from another store."""
     number, previous_hash = db.execute("SELECT coalesce(max(number), 0), coalesce(hash, '') FROM head").fetchone()
     row = columns(json.loads(body))
     row |= {"number": number + 1, "previous_hash": previous_hash, "hash": link(previous_hash, body), "body": body}
+    row["station"], row["sequence"] = place or (db.execute("SELECT id FROM station").fetchone()[0], number + 1)
     db.execute(f"INSERT INTO records ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})", [*row.values()])
     db.execute("UPDATE head SET number = ?, hash = ?", (row["number"], row["hash"]))
 

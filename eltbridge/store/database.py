@@ -34,6 +34,19 @@ MIGRATIONS: list[tuple[str, ...]] = [
         "CREATE TABLE untold (id TEXT PRIMARY KEY)",
         "CREATE TABLE pictures (sha256 TEXT PRIMARY KEY, content BLOB NOT NULL)",
     ),
+    (
+        # A run's place among those of the station that made it, which no clock and no merge can change.
+        "ALTER TABLE records ADD COLUMN station TEXT NOT NULL DEFAULT ''",
+        "ALTER TABLE records ADD COLUMN sequence INTEGER NOT NULL DEFAULT 0",
+        "UPDATE records SET sequence = number, station = 'format 1 ' || (SELECT hash FROM records ORDER BY number)",
+        "CREATE TABLE station (id TEXT NOT NULL)",
+        "INSERT INTO station VALUES (lower(hex(randomblob(8))))",
+        # What people entered about aircraft. Rows are only ever added, so two stores merge by their union.
+        "CREATE TABLE entries (id TEXT PRIMARY KEY, mark_key TEXT NOT NULL, body TEXT NOT NULL)",
+        "CREATE INDEX entries_by_mark ON entries (mark_key)",
+        # A real run's signed printout, as it was saved. Like a confirmation of registration, it is among the pictures.
+        "CREATE TABLE originals (record_id TEXT PRIMARY KEY, sha256 TEXT NOT NULL)",
+    ),
 ]
 
 

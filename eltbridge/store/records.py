@@ -131,6 +131,11 @@ class Store:
             found[sha256] = content
         return found
 
+    def original(self, record_id: str) -> bytes | None:
+        """The signed printout as it was saved. The first release kept none."""
+        row = self.db.execute("SELECT sha256 FROM originals WHERE record_id = ?", (record_id,)).fetchone()
+        return chain.picture(self.db, row[0]) if row else None
+
     def sightings(self, hex_id: str, mark: str) -> list[Sighting]:
         """Where real runs saw this ID, and this aircraft's units, as far as that still holds; newest first."""
         seen = self._sightings("carried_id = ? OR mark_key = ?", hex_id, comparable(mark) or None)
