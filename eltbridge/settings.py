@@ -32,6 +32,7 @@ class Settings:
     programmer: str = ""
     tester: str = ""
     report_folder: str = ""
+    backup_folder: str = ""
     certificate: str = ""
     language: str = ""
     received_labels: str = ""
@@ -85,13 +86,13 @@ def _checked(key: str, value: str) -> str:
         load_driver(DeviceSpec.parse(value).name)
     if key in ("received_labels", "ignored_labels"):
         return " + ".join(stated_labels(value, received=key == "received_labels"))
-    if not value or key not in ("logo", "report_folder", "certificate"):
+    if not value or key not in ("logo", "report_folder", "backup_folder", "certificate"):
         return value
     path = Path(value).expanduser().absolute()
     if key == "logo":  # A copy, so that moving the original cannot stop a job.
         write_whole(home() / "logo.jpg", load_picture(path, LOGO_SIDE), overwrite=True)
         return "logo.jpg"
-    if key == "report_folder":
+    if key.endswith("_folder"):
         check_folder(path)
     elif not read_whole(path, MAX_CERTIFICATE_BYTES).startswith(b"\x30"):  # It may need a password, so is not opened.
         raise InputError(Finding("settings.no_certificate", "give_pkcs12", path=path))

@@ -170,7 +170,7 @@ def backup(path: Path, overwrite: bool) -> None:
 @click.argument("path", type=Path, metavar="FILE")
 def restore(path: Path) -> None:
     """Add a backup's records to those here. No record is removed."""
-    added, set_aside = backups.restore(path)
+    added, set_aside, _ = backups.restore(path)
     if set_aside:
         say(
             phrase(

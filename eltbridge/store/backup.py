@@ -21,6 +21,7 @@ from .records import FILE_NAME, Store, open_store
 class Restored(NamedTuple):
     added: int
     set_aside: Path | None
+    said: list[Finding]
 
 
 def back_up(store: Store, path: Path, overwrite: bool) -> int:
@@ -45,7 +46,24 @@ def restore(path: Path) -> Restored:
             if set_aside:
                 with contextlib.suppress(DamagedStoreError), open_store(set_aside) as damaged:
                     _merge(damaged.db, store.db)
-    return Restored(added, set_aside)
+    moved = [Finding("restore.set_aside", path=set_aside)] if set_aside else []
+    return Restored(added, set_aside, [*moved, Finding("restore.added", n=added)])
+
+
+def repair() -> Restored:
+    """Set a damaged store aside, and make a new one of its sound records."""
+    if not (set_aside := _set_aside_if_damaged()):
+        return Restored(0, None, [Finding("repair.needless")])
+    with open_store(create=True) as store, open_store(set_aside) as damaged:
+        kept = _merge(damaged.db, store.db)
+    return Restored(0, set_aside, [Finding("restore.set_aside", path=set_aside), Finding("restore.rescued", n=kept)])
+
+
+def backup_state() -> Finding | None:
+    """A warning, if real records are not being backed up."""
+    with open_store() as store:
+        real = store.db.execute("SELECT 1 FROM records WHERE simulated = 0 LIMIT 1").fetchone()
+    return Finding("backup.no_folder", "set_backup_folder") if real else None
 
 
 def _first_fault(folder: Path) -> str | None:
