@@ -174,7 +174,7 @@ def test_a_heading_that_means_something_else_is_not_read():
     listed = read_list(Path(text_file(f'מס"ד,Hex ID (15 hex),Battery (installed),Type\n1,{BY_MARK},2026-01-05,C172')))
     (beacon,) = listed.beacons
     assert (beacon.hex_id, beacon.serial_number, beacon.dates, beacon.problems) == (BY_MARK, "", {}, [])
-    assert "Battery (installed)" in listed.notes[0]
+    assert "Battery (installed)" in listed.notes[-1]
 
 
 @pytest.mark.parametrize("text", ["03/2027", "03/27", "Mar-27", "March 2027", "2027-03"])

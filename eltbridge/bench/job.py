@@ -13,6 +13,7 @@ from ..message.fields import plain_text
 from ..message.hextext import differ
 from ..message.message import Message
 from ..message.position import Position, parse_position
+from ..rules.approvals import Approval, approvals
 from ..rules.evaluate import Rulebook
 from .registry import Bench
 
@@ -39,6 +40,7 @@ class Details:
     owner: str = ""
     replaces: str = ""
     address: str = ""
+    tac: int | None = None
 
     def __post_init__(self) -> None:
         if self.position is not None:
@@ -85,6 +87,7 @@ class Job:
     details: Details
     bench: Bench
     language: str = ""
+    approvals: list[Approval] = field(default_factory=approvals)
     started_at: datetime = field(default_factory=now)
     nonce: str = field(default_factory=lambda: secrets.token_hex(3))
 

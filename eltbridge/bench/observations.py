@@ -6,6 +6,8 @@ from datetime import date
 from enum import Enum, auto
 
 from ..findings import Finding
+from ..message.decoder import decode
+from ..rules.approvals import check_approval
 from ..rules.authority import Authority
 from ..rules.check import Check
 from ..version import __version__
@@ -142,9 +144,15 @@ class Observations:
             check_position(details.position, self.proving, fed=bool(bench.position_feed)),
             check_homer(*self.homer, self_test_heard=bool(self.evidence)),
             check_duplicate(expected_id, self._received_id(), details, self.station.earlier, bench.simulated),
+            check_approval(self.job.approvals, self._tac(), details.elt_model),
             *self.rule_checks(),
             *check_radio(self.proving, details.calibrated),
         )
+
+    def _tac(self) -> int | None:
+        """None of CAAI's codings holds one, but the factory's code that was overwritten often does."""
+        codes = (decode(each).values.get("tac") for each in (self.job.assigned.hex_id, self.previous_id) if each)
+        return next(filter(None, (self.job.details.tac, *codes)), None)
 
     def _obstacle(self) -> str:
         """Why nothing that was heard can be proof."""

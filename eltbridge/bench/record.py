@@ -19,7 +19,7 @@ SCHEMA = 1
 _BURST_KEYS = ("bursts", "early_bursts")
 _UNASKED = (
     "readback.unwritten", "readback.unable", "bursts.too_few", "bch2.short", "bch2.one_code", "position.unasked",
-    "homer.unasked", "duplicate.simulated",
+    "homer.unasked", "duplicate.simulated", "approval.unasked",
 )  # fmt: skip
 _NO_CODE: dict[str, Any] = {"code": None, "values": {}, "remedy": None}
 _FIRST_RELEASE_ALERT = "LIVE DISTRESS BURST"  # Its Records hold no codes, so this one is restored as they are read.

@@ -30,6 +30,8 @@ def audit(beacons: Sequence[Beacon], authority_code: str | None = None) -> Itera
         problems, warnings, unchecked = list[str](beacon.problems), list[str](), list[str]()
         if not beacon.registration:
             unchecked.append(Finding("list.no_mark"))
+        elif beacon.code and not beacon.compared:
+            unchecked.append(Finding("list.not_compared"))
         if code := beacon.code:
             problems += disagreements(code, beacon.registration, beacon.address)
             stated = {"kind": beacon.kind, "position_source": beacon.position_source}

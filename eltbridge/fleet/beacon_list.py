@@ -9,20 +9,25 @@ from itertools import chain, islice
 from pathlib import Path
 
 from ..files.dates import AmbiguousDateError, Order, order_shown_by, parse_date
-from ..files.prose import tidy, yes_or_no
+from ..files.prose import keyword, tidy, yes_or_no
 from ..files.spreadsheets import Row, read_sheets
 from ..findings import Finding
 from ..message.address import parse_address
 from ..message.assigned import assigned_id
 from ..message.errors import InputError
 from ..message.message import Message
-from .vocabulary import column_called, is_vague, kind_called
+from .vocabulary import COLUMNS, column_called, is_gone, is_vague, kind_called, may_be
 
 MAX_BEACONS = 250_000
 DATE_COLUMNS = ("registered_on", "verified_on", "battery_expires")
 _ROWS_ABOVE_HEADER = 50
 _BLANKS = ("", "-", "--", "n/a", "N/A", "?")
 _SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?E[+-]\d+", re.IGNORECASE)
+_LOOKS = {
+    "hex_id": re.compile(r"(?:[0-9A-F] ?){15}|(?:[0-9A-F] ?){23}"),
+    "registration": re.compile(r"[A-Z0-9]{1,2}-[A-Z]{3,4}|4X[A-Z]{3}|N[1-9]\d{0,4}[A-Z]{0,2}"),
+    "address": re.compile(r"[0-9A-F]{6}"),
+}
 _kind, _yes_or_no = lru_cache(64)(kind_called), lru_cache(64)(yes_or_no)
 
 
@@ -43,6 +48,12 @@ class Beacon:
         self.problems.append(Finding("list.bad_cell", column=column, problem=problem))
 
     @property
+    def compared(self) -> bool:
+        """Whether the list names the aircraft in a way that the code does too."""
+        held = self.code.values if self.code else {}
+        return bool((self.registration and "registration" in held) or (self.address and "aircraft_address" in held))
+
+    @property
     def hex_id(self) -> str | None:
         return self.code.hex_id if self.code else None
 
@@ -58,16 +69,24 @@ def read_list(
     order: Order | None = None,
     encoding: str | None = None,
     ask: Callable[[str], Order | None] | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> BeaconList:
-    """`ask` is given a date that could be read two ways, if nothing in the file settles it."""
-    listed, written = BeaconList([], []), list[tuple[Beacon, str, str]]()
-    for place, cells in _rows(path, encoding, listed.notes):
+    """`ask` is given a date that could be read two ways. `columns` gives columns' headings; "" means none."""
+    listed, written, gone = BeaconList([], []), list[tuple[Beacon, str, str]](), []
+    for place, cells in _rows(path, encoding, columns or {}, listed.notes):
+        if "status" in cells and is_gone(_text(cells["status"])):
+            gone.append(place)
+            continue
         if len(listed.beacons) == MAX_BEACONS:
             raise InputError(Finding("list.too_many", "split_list", path=path, limit=MAX_BEACONS))
         listed.beacons.append(beacon := _beacon(place, cells))
         written += [(beacon, column, text) for column in DATE_COLUMNS if (text := _text(cells.get(column)))]
     if not listed.beacons:
         raise InputError(Finding("list.empty", "check_right_file", path=path))
+    if gone:
+        listed.notes.append(Finding("list.set_aside", n=len(gone), places=gone[:10]))
+    if not any(beacon.compared for beacon in listed.beacons):
+        listed.notes.insert(0, Finding("list.nothing_compared"))
     shown = {order_shown_by(text) for text in {text for *_, text in written}} - {None}
     if not order and len(shown) == 1:
         order = shown.pop()
@@ -97,20 +116,32 @@ def _read_dates(
             beacon.fault(column, error)
 
 
-def _headings_in(row: Row) -> int:
-    return len({column_called(cell) for cell in row[:200]} - {None})
+def _rows(
+    path: Path, encoding: str | None, stated: Mapping[str, str], notes: list[str]
+) -> Iterator[tuple[str, dict[str, object]]]:
+    if unknown := stated.keys() - COLUMNS:
+        raise InputError(Finding("list.no_such_column", "choose_from", column=min(unknown), choices=COLUMNS))
+    found, by_heading = False, {keyword(heading): name for name, heading in stated.items() if heading}
 
+    def names(row: Row) -> list[str | None]:
+        usual = (None if (name := column_called(cell)) in stated else name for cell in row[:200])
+        return [by_heading.get(keyword(str(cell)), name) for cell, name in zip(row, usual, strict=False)]
 
-def _rows(path: Path, encoding: str | None, notes: list[str]) -> Iterator[tuple[str, dict[str, object]]]:
-    found = False
-    for sheet, rows in read_sheets(path, _headings_in, encoding):
+    def headings_in(row: Row) -> int:
+        return len(set(names(row)) - {None})
+
+    for sheet, rows in read_sheets(path, headings_in, encoding):
         top = list(islice(rows, _ROWS_ABOVE_HEADER))
-        candidates = [(number, row) for number, row in top if "hex_id" in map(column_called, row[:200])]
-        if not candidates:
+        start, header = max(top, key=lambda each: ("hex_id" in names(each[1]), headings_in(each[1])), default=(0, []))
+        columns = _columns(header, names(header), path)
+        if "hex_id" in columns or not (found or sheet):
+            _ask_about_unread(path, header, columns, [row for _, row in top[start:]], stated)
+        if "hex_id" not in columns:
             notes += [Finding("list.sheet_left_out", sheet=sheet)] if sheet else []
             continue
-        found, (start, header) = True, max(candidates, key=lambda each: _headings_in(each[1]))
-        columns = _columns(header, path, notes)
+        found = True
+        if unread := [text for i, cell in enumerate(header) if i not in columns.values() and (text := _text(cell))]:
+            notes.append(Finding("list.unread_columns", columns=unread[:20]))
         vague_kind = "kind" in columns and is_vague(header[columns["kind"]])
         for number, row in chain(top[start:], rows):
             cells = {name: row[index] for name, index in columns.items() if index < len(row)}
@@ -122,18 +153,35 @@ def _rows(path: Path, encoding: str | None, notes: list[str]) -> Iterator[tuple[
         raise InputError(Finding("list.no_codes", "head_columns", path=path))
 
 
-def _columns(header: Row, path: Path, notes: list[str]) -> dict[str, int]:
+def _columns(header: Row, names: list[str | None], path: Path) -> dict[str, int]:
     columns: dict[str, int] = {}
-    for index, heading in sorted(enumerate(header), key=lambda each: is_vague(each[1])):
-        name = column_called(heading)
-        if name in columns and is_vague(heading) == is_vague(header[columns[name]]):
-            rivals = {"one": str(header[columns[name]]), "other": str(heading)}
+    for index, name in sorted(enumerate(names), key=lambda each: is_vague(header[each[0]])):
+        if name and name in columns and is_vague(header[index]) == is_vague(header[columns[name]]):
+            rivals = {"one": str(header[columns[name]]), "other": str(header[index])}
             raise InputError(Finding("list.rival_columns", "rename_column", path=path, column=name, **rivals))
         if name:
             columns.setdefault(name, index)
-    if unread := [text for i, cell in enumerate(header) if i not in columns.values() and (text := _text(cell))]:
-        notes.append(Finding("list.unread_columns", columns=unread[:20]))
     return columns
+
+
+def _ask_about_unread(
+    path: Path, header: Row, columns: Mapping[str, int], below: list[Row], stated: Mapping[str, str]
+) -> None:
+    """A column that looks like one that is compared is never left out in silence."""
+    for name, heading in stated.items():
+        if heading and name not in columns:
+            raise InputError(Finding("list.no_such_heading", path=path, heading=heading))
+    for name, looks in _LOOKS.items():
+        headings = [
+            _text(heading)
+            for index, heading in enumerate(header[:200] if name not in {*columns, *stated} else ())
+            if index not in columns.values() and _text(heading) and may_be(heading, name)
+            if not looks.fullmatch(_text(heading).upper())
+            if any(looks.fullmatch(_text(row[index]).upper()) for row in below if index < len(row))
+        ]
+        if headings:
+            values = {"path": path, "column": name, "headings": headings, "first": headings[0]}
+            raise InputError(Finding("list.which_column", "name_column", **values))
 
 
 def _text(cell: object) -> str:
@@ -161,6 +209,9 @@ def _beacon(place: str, cells: Mapping[str, object]) -> Beacon:
                     beacon.address = parse_address(texts[name])
             except InputError as error:
                 beacon.fault(name, error)
+    if (code := beacon.code) and (text := texts.get("checksum")) and text.upper().zfill(5) != code.checksum:
+        wrong = Finding("cell.checksum", "check_original", hex_id=code.hex_id, computed=code.checksum, text=text)
+        beacon.fault("checksum", _damage("checksum", cells["checksum"], text) or wrong)
     # 738E03 and 7385E2 become numbers of six digits, which only the ID can vouch for.
     round_number = isinstance(cells.get("address"), float | int) and (beacon.address or "").endswith("00")
     if round_number and not (beacon.code and "aircraft_address" in beacon.code.values):

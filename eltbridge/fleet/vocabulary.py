@@ -4,70 +4,110 @@ import re
 
 from ..files.prose import keyword
 
-_HEADINGS = {
-    "registration": "registration|reg|registration mark|registration marks|mark|marks|tail|tail number|aircraft|"
-    "call sign|a/c|a/c reg|aircraft registration|aircraft reg|registration number|reg number|n number|"
-    "רישום|מספר רישום|אות קריאה|אות רישום|סימן רישום|סימני רישום|סימני הרישום|מספר הרישום|"
-    "מספר זנב|מטוס|כלי טיס|כלי הטיס",
-    "address": "address|aircraft address|icao|icao address|icao code|icao hex|icao 24|24 bit address|24 bit code|"
-    "icao 24 bit address|mode s|mode s code|mode s address|mode s hex|mode s code hex|address hex|hex address|"
-    "כתובת|כתובת icao|קוד icao|כתובת 24 ביט|כתובת מטוס|כתובת המטוס|כתובת כלי הטיס|קוד mode s|מוד s|קוד מוד s|קוד משיב",
-    "hex_id": "hex id|hex|hex code|15 hex|15 hex id|15 hex code|23 hex id|beacon id|beacon hex id|beacon code|elt id|"
-    "elt hex|elt hex id|elt hex code|elt code|elt 406 code|uin|id|code|"
-    "קוד|קוד elt|קוד ה elt|קוד משדר|קוד המשדר|קוד הקס|קוד hex|קוד הקסדצימלי|קוד משואה|מזהה|מזהה hex|מזהה הקס|מזהה משדר|"
-    "מזהה המשדר|מזהה משואה|קידוד",
-    "kind": "kind|type|elt type|elt kind|fixed/portable|fixed or portable|fix/mobile|"
-    "סוג|סוג משדר|סוג המשדר|סוג elt|קבוע/נייד",
-    "position_source": "position source|position|gps|fms|gps/fms|fms/gps|has gps|gps connected|connected to gps|"
-    "connected to fms/gps|מקור מיקום|מיקום|נתוני מיקום|מחובר ל gps|חיבור gps|חיבור ל gps",
-    "model": "model|elt model|beacon model|make and model|דגם|דגם משדר|דגם המשדר|דגם elt",
-    "serial_number": "serial number|serial|s/n|elt serial|elt serial number|elt s/n|beacon serial number|"
-    "מספר סידורי|מ״ס|סידורי|מספר סידורי elt|מספר סידורי של המשדר",
-    "registered_on": "registered on|registered|registration date|date registered|date of registration|last registered|"
-    "תאריך רישום|תאריך הרישום|נרשם|נרשם ב|נרשם בתאריך",
-    "verified_on": "verified on|verified|verification date|date verified|last verified|last test|test date|last tested|"
-    "tested|tested on|last check|תאריך בדיקה|תאריך הבדיקה|בדיקה אחרונה|תאריך בדיקה אחרונה|תאריך אימות|נבדק|נבדק ב|"
-    "נבדק בתאריך|אומת בתאריך",
-    "battery_expires": "battery expires|battery|battery expiry|battery expiration|battery expiry date|battery exp|"
-    "battery expiration date|battery due|battery date|תוקף סוללה|תוקף הסוללה|סוללה|תפוגת סוללה|תפוגת הסוללה|"
-    "תאריך תפוגת סוללה|תאריך תפוגה|פג תוקף סוללה",
+# What each word means. A heading is matched by the meanings of all its words, in any order.
+_WORDS = {
+    "": "the of to a and or has is connected make y n yes optional dd mm yy yyyy d m on של ל ה ב כן לא מחובר חיבור",
+    "elt": "elt beacon 406 transmitter unit משדר משואה חירום",
+    "aircraft": "aircraft ac airplane aeroplane plane helicopter מטוס טיס כלי",
+    "number": "number no nr num מספר מס",
+    "mark": "mark marks tail callsign nnumber זנב קריאה אות סימן סימני",
+    "registration": "registration reg רישום",
+    "registered": "registered נרשם",
+    "id": "id uin identifier identification identity code מזהה קוד קידוד",
+    "hex": "hex hexadecimal הקס הקסדצימלי",
+    "digits": "15 23 digit digits character characters char ספרות תווים",
+    "address": "address כתובת",
+    "icao": "icao 24 bit bits modes ביט משיב",
+    "kind": "kind סוג",
+    "type": "type category",
+    "portable": "fixed portable fix mobile קבוע נייד",
+    "position": "position מיקום",
+    "source": "source data מקור נתוני",
+    "gps": "gps fms gnss",
+    "model": "model דגם",
+    "serial": "serial sn סידורי",
+    "checksum": "checksum chk ביקורת",
+    "status": "status סטטוס מצב",
+    "date": "date last latest תאריך אחרונה",
+    "tested": "verified verification test tested check checked בדיקה אימות נבדק אומת",
+    "battery": "battery סוללה",
+    "expiry": "expires expiry expiration exp due תוקף תפוגת תפוגה פג",
+    "other": "old previous former prior replaced owner operator contact email mail postal home ישן קודם בעלים מפעיל",
 }
+# Each column: the meanings of which it needs one from each group, and those that it may have besides.
+_COLUMNS = {
+    "registration": ("mark registration aircraft", "mark registration aircraft number"),
+    "address": ("address icao", "address icao aircraft hex id number"),
+    "hex_id": ("id hex", "id hex digits elt number"),
+    "checksum": ("checksum", "checksum elt id hex number"),
+    "status": ("status", "status elt registration"),
+    "kind": ("kind type portable", "kind type portable elt"),
+    "position_source": ("position gps", "position gps source elt"),
+    "model": ("model", "model elt"),
+    "serial_number": ("serial", "serial number elt"),
+    "registered_on": ("registered registration, registered date", "registered registration date elt"),
+    "verified_on": ("tested", "tested date elt"),
+    "battery_expires": ("battery expiry", "battery expiry date elt"),
+}
+COLUMNS = tuple(_COLUMNS)
+# Alone, these often mean something else, and give way to a plainer heading in the same row.
+_VAGUE = [{meaning} for meaning in ("id", "hex", "type", "aircraft", "position", "battery", "expiry", "status")]
+_MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
+_JOINED = re.compile(r"\b(?:s[/.]n|a/c|mode\W+s|call\W+sign|n\W+number|check\W+sum)\b")
+_HEBREW_FORMS = (("מוד s", "modes"), ("מ״ס", "sn"), ('מ"ס', "sn"))
 _KINDS = {
-    "fixed": "fixed|fix|af|elt af|automatic fixed|קבוע",
-    "portable": "portable|mobile|survival|s|elt s|נייד",
+    **dict.fromkeys(("fixed", "fix", "af", "eltaf", "automaticfixed", "קבוע"), "fixed"),
+    **dict.fromkeys(("portable", "mobile", "survival", "s", "elts", "נייד"), "portable"),
 }
-# Other words in brackets may reverse a heading's meaning, as in "Battery (installed)".
-_HARMLESS_ASIDE = re.compile(
-    r"(?i)\((?:(?:15|23)?[ -]?hex|24[ -]?bit|icao|elt|y(?:es)?/no?|fixed/portable|optional|[dmy./-]{6,10}|כן/לא|הקס)\)"
+_GONE = (
+    "deleted removed cancelled canceled destroyed scrapped deregistered replaced sold נמחק מחוק בוטל מבוטל הוסר הוחלף"
 )
-_ABBREVIATIONS = re.compile(r"(?:\b(?:no|nr|num)\b|#)|(\bמס\b)(?![\"״])")
 
 
-def _key(text: str) -> str:
-    spelled_out = _ABBREVIATIONS.sub(lambda found: "מספר" if found[1] else "number", keyword(text))
-    return "".join(filter(str.isalnum, spelled_out))
+def _meanings(heading: object) -> set[str]:
+    """An unknown word means "?"."""
+    if not isinstance(heading, str) or len(heading) > 80:
+        return {"?"}
+    text = keyword(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)).replace("_", " ")
+    for written, word in _HEBREW_FORMS:
+        text = text.replace(written, word)
+    found = set()
+    for word in re.findall(
+        r"[a-z]+|\d+|[א-ת]+|[^\W\d]+", _JOINED.sub(lambda joined: re.sub(r"\W", "", joined[0]), text)
+    ):
+        forms = (word, word[1:] if word[0] in "הבל" else word)  # Hebrew joins "the", "in" and "to" to the word.
+        found |= {_MEANING[form] for form in forms if form in _MEANING} or _run_together(word)
+    return found - {""}
 
 
-def _index(words: dict[str, str]) -> dict[str, str]:
-    return {_key(word): name for name, listed in words.items() for word in listed.split("|")}
-
-
-_COLUMN_OF, _KIND_OF = _index(_HEADINGS), _index(_KINDS)
-# Headings that often mean something else, and give way to a plainer one in the same row.
-_VAGUE = {
-    _key(word) for word in ("id", "code", "type", "aircraft", "position", "battery", "hex", "קוד", "מזהה", "מטוס")
-}
+def _run_together(word: str) -> set[str]:
+    """As in HEXID."""
+    halves = ((word[:cut], word[cut:]) for cut in range(2, len(word) - 1))
+    return next(({_MEANING[a], _MEANING[b]} for a, b in halves if a in _MEANING and b in _MEANING), {"?"})
 
 
 def column_called(heading: object) -> str | None:
-    if not isinstance(heading, str) or len(heading) > 80:
-        return None
-    return _COLUMN_OF.get(_key(heading)) or _COLUMN_OF.get(_key(_HARMLESS_ASIDE.sub("", heading)))
+    meanings = _meanings(heading)
+    for name, (needed, allowed) in _COLUMNS.items():
+        if meanings <= set(allowed.split()) and all(meanings & set(group.split()) for group in needed.split(",")):
+            return name
+    return None
+
+
+def may_be(heading: object, column: str) -> bool:
+    """Whether an unread heading leaves that open. Only a word can tell an address from a serial number."""
+    meanings = _meanings(heading)
+    return "other" not in meanings and (column != "address" or bool(meanings & {"address", "icao"}))
 
 
 def is_vague(heading: object) -> bool:
-    return _key(str(heading)) in _VAGUE
+    return _meanings(heading) in _VAGUE
 
 
 def kind_called(text: str) -> str | None:
-    return _KIND_OF.get(_key(text))
+    return _KINDS.get("".join(filter(str.isalnum, keyword(text))))
+
+
+def is_gone(status: str) -> bool:
+    """Any other status leaves the row in, to be checked."""
+    return keyword(status) in _GONE.split()
