@@ -9,9 +9,14 @@ import sys
 
 import pytest
 
+from eltbridge.findings.languages import catalogue
 from support import BY_MARK, ELTBRIDGE, ROOT, SHORT_BURST, needs_pty, pseudo_terminal
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *sorted(ROOT.glob("firmware_protocols/*.md"))]
+
+
+def targets_in(page):
+    return re.findall(r'(?:\]\(|src=")(?!http)([^)#"]+)', page.read_text("utf-8"))
 
 
 def test_python_example_runs():
@@ -23,8 +28,7 @@ def test_python_example_runs():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r'(?:\]\(|src=")(?!http)([^)#"]+)', page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert [target for target in targets_in(page) if not (page.parent / target).exists()] == []
 
 
 def test_ci_runs_the_readmes_test_command():
@@ -47,3 +51,15 @@ def test_the_example_driver_installs_as_a_package_of_its_own(tmp_path):
             next(line for line in job.stderr if "Listening" in line)
             device.write(f"BURST {SHORT_BURST}\r\n".encode())
             assert json.loads(job.stdout.read())["verdict"] == "PASS"
+
+
+def test_every_page_and_picture_is_shown_somewhere():
+    linked = {(page.parent / target).resolve() for page in PAGES for target in targets_in(page)}
+    assert {*ROOT.glob("docs/**/*.md"), *ROOT.glob("docs/pictures/*")} - linked == set()
+
+
+@pytest.mark.parametrize(("page", "language"), [("walkthrough.md", "en"), ("walkthrough.he.md", "he")])
+def test_the_walkthrough_names_the_pages_buttons(page, language):
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    for button in ("Code and verify the ELT", "Write it", "Done, go on", "Check it", "Get the printout (PDF)"):
+        assert f"**{catalogue(language).entry(button, 1)}**" in text

@@ -1,0 +1,135 @@
+"""Makes the manual's pictures from the real page and printout: `python tools/pictures.py`.
+
+It needs the test extra, Chromium and pdftoppm. The shop and the ELT are invented, and the stick is the tests' stand-in.
+"""
+
+import io
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import expect
+
+from eltbridge.findings import Wording
+from eltbridge.radio.modulate import Waveform, modulate, noise
+from eltbridge.settings import change_settings
+from eltbridge_drivers.simulator.beacon import FACTORY_ID
+
+ROOT = Path(__file__).resolve().parent.parent
+sys.path.insert(0, str(ROOT / "tests"))
+
+from browser import bench_page, chromium  # noqa: E402
+from radio_stand_ins import as_cu8, paced_rtl_tcp  # noqa: E402
+from support import BY_MARK, SHORT_BURST  # noqa: E402
+
+FOLDER = ROOT / "docs/pictures"
+WIDTH, RATE, MOST_BYTES = 1200, 1_024_000, 80_000
+SHOPS = {
+    "en": {"shop_name": "Example Avionics (invented)", "technician": "A. Example"},
+    "he": {"shop_name": "מכון לדוגמה (נתונים בדויים)", "technician": "ישראל ישראלי"},
+}
+
+
+def save(png: bytes, name: str) -> None:
+    """With as many colours as the size allows."""
+    picture, path = Image.open(io.BytesIO(png)).convert("RGB"), FOLDER / f"{name}.png"
+    for colours in (128, 64, 32, 16, 8, 4):
+        picture.quantize(colours, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+        if path.stat().st_size <= MOST_BYTES:
+            break
+
+
+class Tour:
+    """The walk-through in one language. Controls are named by their English."""
+
+    def __init__(self, bench, language: str) -> None:
+        self.bench, self.page, self.language, self.words = bench, bench.page, language, Wording(language).term
+
+    def press(self, english: str) -> None:
+        self.bench.press(self.words(english))
+
+    def offered(self, english: str) -> None:
+        self.page.get_by_role("button", name=self.words(english), exact=True).wait_for()
+
+    def shoot(self, name: str, down_to: str = "#run") -> None:
+        self.page.mouse.move(0, 0)
+        self.page.evaluate("scrollTo(0, 0)")
+        box = self.page.locator(down_to).locator("visible=true").last.bounding_box()
+        clip = {"x": 0, "y": 0, "width": WIDTH, "height": box["y"] + box["height"] + 10}
+        save(self.page.screenshot(clip=clip, full_page=True, animations="disabled"), f"{name}.{self.language}")
+
+    def print_page(self, name: str, number: int) -> None:
+        pdf = self.bench.pdf(self.words("Get the printout (PDF)"))
+        command = ["pdftoppm", "-png", "-gray", "-r", "96", "-f", str(number), "-l", str(number), pdf]
+        save(subprocess.check_output(command), f"{name}.{self.language}")
+
+    def fill_in(self, *tester: str) -> None:
+        stated = {"expect": BY_MARK, "aircraft": "4X-NIV", "elt_model": "Example 406", "elt_serial": "12345"}
+        expect(self.page.locator("[name=expect]")).to_have_value("")  # The last job is cleared a moment later.
+        for name, text in stated.items():
+            self.page.locator(f"#job-form [name={name}]").fill(text)
+        self.page.locator("[name=kind]").select_option("fixed")
+        self.page.locator("[name=position_source]").select_option("no")
+        self.bench.device("programmer", "guided")
+        self.bench.device("tester", *tester)
+        self.bench.sees("4X-NIV", "#meaning")
+
+    def begin(self) -> None:
+        self.press("Code and verify the ELT")
+        self.press("Write it")
+        self.offered("Done, go on")
+
+    def type_reading(self, reading: str) -> None:
+        self.press("Done, go on")
+        self.page.locator("#question textarea").fill(reading)
+
+    def with_a_commercial_tester(self) -> None:
+        self.fill_in("hex")
+        self.shoot("form", "#start")
+        self.begin()
+        self.shoot("values")
+        self.type_reading(SHORT_BURST)
+        self.shoot("reading")
+        self.press("Check it")
+        self.shoot("pass", "#result .columns")
+        self.print_page("printout", 1)
+        self.press("Next ELT")
+
+    def with_the_wrong_code(self) -> None:
+        self.fill_in("hex")
+        self.begin()
+        self.type_reading(FACTORY_ID)
+        self.press("Check it")
+        self.shoot("fail", "#result .columns")
+
+    def with_a_stick(self) -> None:
+        burst = modulate(SHORT_BURST, RATE, Waveform(offset_hz=-113_000))
+        burst += noise(len(burst), RATE, 75, np.random.default_rng(0))
+        with paced_rtl_tcp(RATE) as stick:
+            self.fill_in(*stick.device.split(":", 1))
+            self.begin()
+            self.press("Done, go on")
+            self.bench.sees(Wording(self.language).compose("prompt.self_test", "", {"seconds": 60})[-20:], "#told")
+            self.shoot("listening")
+            stick.send(as_cu8(0.3 * burst))
+            self.page.locator(".verdict.PASS").wait_for()
+        save(self.page.locator(".card:has(.plots)").screenshot(), f"radio.{self.language}")
+        self.print_page("radio-printout", 2)
+        self.press("Next ELT")
+
+
+if __name__ == "__main__":
+    with chromium() as browser:
+        for language, shop in SHOPS.items():
+            with tempfile.TemporaryDirectory() as home:
+                os.environ["ELTBRIDGE_HOME"] = home
+                change_settings({"language": language, "approval_number": "000", **shop})
+                with bench_page(browser, viewport={"width": WIDTH, "height": 900}) as bench:
+                    tour = Tour(bench, language)
+                    tour.with_a_commercial_tester()
+                    tour.with_a_stick()
+                    tour.with_the_wrong_code()
