@@ -6,11 +6,14 @@ import mimetypes
 import secrets
 import socket
 import tempfile
+import threading
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from flask import Flask, render_template, request
 from flask.typing import ResponseReturnValue
+from waitress import wasyncore
 from waitress.server import create_server
 from werkzeug.exceptions import HTTPException
 
@@ -24,6 +27,7 @@ from .guard import guard
 from .job_form import MAX_FORM_BYTES, controls
 from .job_routes import job_routes
 from .runner import BusyError, Runner
+from .running import Address, announced
 from .uploads import MAX_UPLOAD_BYTES, Uploads
 from .views import prose
 from .wording import PageWording, WordedJSON
@@ -35,7 +39,9 @@ def create_app(port: int, token: str, runner: Runner, uploads: Uploads, language
     for suffix, kind in _TYPES.items():  # Some Windows registries call a script text/plain, which no browser runs.
         mimetypes.add_type(kind, suffix)
     app = Flask(__name__, static_url_path=f"/{token}/static")
-    app.config.update(LANGUAGE=language, UPLOADS=uploads.folder)
+    app.config.update(
+        LANGUAGE=language, UPLOADS=uploads.folder, ENDED=threading.Event(), ANSWER=secrets.token_urlsafe(24)
+    )
     app.json = WordedJSON(app)
     guard(app, port, token)
     for routes in (job_routes, desk_routes):
@@ -50,6 +56,17 @@ def create_app(port: int, token: str, runner: Runner, uploads: Uploads, language
         words, names = PageWording(), {each: catalogue(each).entry("language.name", 1) for each in languages()}
         given = {"words": words, "_": words.term, "languages": names, "controls": controls()}
         return render_template("page.html", most_bytes=MAX_UPLOAD_BYTES, **given)
+
+    @app.post(f"/{token}/api/quit")
+    def quit_page() -> ResponseReturnValue:
+        if runner.current and not runner.current.ended:
+            raise BusyError(Finding("page.busy", "finish_job"))
+        threading.Timer(0.3, app.config["ENDED"].set).start()  # Once the answer has gone out.
+        return {}
+
+    @app.get(f"/{token}/api/alive")
+    def alive() -> ResponseReturnValue:
+        return "" if app.config["ENDED"].is_set() else str(app.config["ANSWER"])
 
     @app.errorhandler(Exception)
     def explain(error: Exception) -> ResponseReturnValue:
@@ -67,8 +84,8 @@ def create_app(port: int, token: str, runner: Runner, uploads: Uploads, language
     return app
 
 
-def serve(port: int, announce: Callable[[str], None], language: str = "") -> None:
-    """Until Ctrl-C. A job that is running then is cancelled, and still leaves its Record."""
+def serve(port: int, announce: Callable[[str], None], language: str = "", first: bool = False) -> None:
+    """Until quit or Ctrl-C; a job that this cancels still leaves its Record. Later starts open the `first` page."""
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:
@@ -77,10 +94,13 @@ def serve(port: int, announce: Callable[[str], None], language: str = "") -> Non
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     with listener, tempfile.TemporaryDirectory(prefix="eltbridge-", ignore_cleanup_errors=True) as folder:
         app = create_app(port, token, runner, Uploads(Path(folder)), checked_language(language))
-        server = create_server(app, sockets=[listener], threads=8, max_request_body_size=MAX_UPLOAD_BYTES + 1)
+        channels: dict[int, Any] = {}
+        create_server(app, channels, sockets=[listener], threads=8, max_request_body_size=MAX_UPLOAD_BYTES + 1)
+        address = Address(port, token, app.config["ANSWER"])
         try:
-            with terminate_as_interrupt(), contextlib.suppress(KeyboardInterrupt):
-                announce(f"http://127.0.0.1:{port}/?token={token}")
-                server.run()
+            with terminate_as_interrupt(), contextlib.suppress(KeyboardInterrupt), announced(address, first):
+                announce(address.url)
+                while not app.config["ENDED"].is_set():
+                    wasyncore.loop(0.25, map=channels, count=1)
         finally:
             runner.stop()
