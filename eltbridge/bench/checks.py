@@ -50,7 +50,7 @@ def _why_no_proof(expected_id: str, heard: Sequence[Graded]) -> Finding:
         return Finding("proof.setting", "give_burst")
     if right and all(each.bare for each in right):
         repaired = any(each.burst.form == "repaired" for each in right)
-        return Finding("proof.repaired", "give_burst") if repaired else Finding("proof.bare_id")
+        return Finding("proof.repaired", "give_burst") if repaired else Finding("proof.bare_id", "attach_photo")
     if any(each.cut_short for each in heard):
         return Finding("proof.first_digits", "give_whole_second")
     return Finding("proof.none")

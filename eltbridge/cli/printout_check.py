@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from ..findings import phrase
+from ..findings import Finding, phrase
 from ..message.hextext import comparable
-from ..papers.authenticity import examine
+from ..papers.authenticity import Examination, examine
+from ..papers.id_and_photo import by_photo
 from .output import EXIT_FAIL, EXIT_INCOMPLETE, show, show_json
 from .render import show_line
 from .render_record import verdict_text
@@ -32,9 +33,9 @@ def check_printout(path: Path, signer: str | None, as_json: bool) -> int:
         found.problems.append(phrase("The file was not signed with the key that --signer names."))
     status = EXIT_FAIL if found.problems else EXIT_INCOMPLETE if found.unchecked else 0
     if as_json:
-        result = {"intact": None if status == EXIT_INCOMPLETE else not status, "problems": found.problems}
-        about = {"signer": found.signer, "fingerprint": found.fingerprint, "self_made": found.self_made}
-        show_json({**result, "unchecked": found.unchecked, **about, "record": found.record_json})
+        result = {"intact": None if status == EXIT_INCOMPLETE else not status}
+        originals = [{"file": each.name, "reprint": each.reprint, **_about(each)} for each in found.originals or ()]
+        show_json({**result, **_about(found), **({} if found.originals is None else {"originals": originals})})
         return status
     if found.fingerprint:
         show_line(phrase("Signer"), found.signer or "")
@@ -42,19 +43,45 @@ def check_printout(path: Path, signer: str | None, as_json: bool) -> int:
     if found.problems:
         show("\n".join(map(wording, [phrase("NOT TO BE TRUSTED:"), *found.problems])), fg="red", bold=True)
         return status
-    if found.unchecked or not (record := found.record):
+    if found.unchecked:
         lines = [phrase("COULD NOT BE CHECKED:"), found.unchecked or "", _NO_VERDICT]
         show("\n".join(map(wording, lines)), fg="yellow", bold=True)
         return status
-    show_line(phrase("Record"), record.id)
-    show_line(phrase("Assigned"), f"{record.expected_id}  {record.details.aircraft}")
-    show_line(phrase("Verdict"), verdict_text(record))
+    _show_record(found)
+    for original in found.originals or ():
+        show()
+        show_line(phrase("Reprint") if original.reprint else phrase("Original"), original.name)
+        same_key = original.fingerprint == found.fingerprint
+        other = phrase("Another key than the bundle's: {key}", key=original.fingerprint)
+        show_line(phrase("Signer"), phrase("The bundle's key") if same_key else other)
+        _show_record(original)
+    if found.originals:
+        show()
     show(_PROTECTED)
     show(_SELF_MADE if found.self_made else _ISSUED)
-    again = phrase(
+    show(_conclusion(found), bold=True)
+    return status
+
+
+def _about(found: Examination) -> dict[str, object]:
+    keys = ("problems", "unchecked", "signer", "fingerprint", "self_made")
+    return {**{key: getattr(found, key) for key in keys}, "record": found.record_json}
+
+
+def _show_record(found: Examination) -> None:
+    if record := found.record:
+        show_line(phrase("Record"), record.id)
+        show_line(phrase("Assigned"), f"{record.expected_id}  {record.details.aircraft}")
+        show_line(phrase("Verdict"), verdict_text(record))
+
+
+def _conclusion(found: Examination) -> str:
+    if not (record := found.record):
+        return Finding("bundle.unchanged", n=len(found.originals)) if found.originals else Finding("bundle.empty")
+    if by_photo(record):
+        return Finding("printout.unchanged_photo")
+    return phrase(
         "UNCHANGED since signing. The checks of its {n} burst were made again, and agree.",
         "UNCHANGED since signing. The checks of its {n} bursts were made again, and agree.",
         n=len(record.bursts),
     )
-    show(again, bold=True)
-    return status

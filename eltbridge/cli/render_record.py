@@ -3,6 +3,7 @@
 from ..bench.record import Record, Verdict
 from ..findings import Finding, phrase
 from ..message.decoder import decode
+from ..papers.id_and_photo import by_photo, shown_checks, statement
 from ..rules.check import Status
 from .columns import padded
 from .output import show
@@ -17,7 +18,7 @@ def show_record(record: Record) -> None:
     """The verdict comes last, where the eye is when the command ends."""
     show()
     unasked = record.unasked
-    for check in (check for check in record.checks if check not in unasked):
+    for check in (check for check in shown_checks(record) if check not in unasked):
         status = padded(wording(Finding(f"status.{check.status}")), 14)
         show(f"{wording(check.title)}: {wording(check.detail)}", status, fg=_COLOURS[check.status])
     if unasked:
@@ -36,6 +37,8 @@ def show_record(record: Record) -> None:
     replaced = [Finding("history.replaced", serial=record.replaced_serial)] if record.replaced_serial else []
     for note in (*replaced, *record.notes):
         show_line(phrase("Note"), note)
+    for label, said in statement(record) if by_photo(record) else ():
+        show_line(label, said)
     show()
     show(verdict_text(record), fg=_VERDICT_COLOURS[record.verdict], bold=True)
 
@@ -43,7 +46,8 @@ def show_record(record: Record) -> None:
 def verdict_text(record: Record) -> str:
     """Never without the marks and conditions that qualify it."""
     conditions = f" ({'; '.join(map(wording, record.conditions))})" if record.conditions else ""
-    verdict = f"{wording(Finding(f'verdict.{record.verdict}'))}{conditions}: {wording(record.headline)}"
+    headline = Finding("photo.headline") if by_photo(record) else record.headline
+    verdict = f"{wording(Finding(f'verdict.{record.verdict}'))}{conditions}: {wording(headline)}"
     return "\n".join([*map(wording, record.marks), verdict])
 
 

@@ -14,11 +14,12 @@ from typing import Any
 
 from ..bench.checks import check_bursts, check_proof
 from ..bench.grading import grade
-from ..bench.record import Record, Verdict
+from ..bench.record import Record
 from ..files.text import read_whole
 from ..findings import Finding, phrase
 from ..message.errors import InputError
 from ..rules.check import Status
+from .id_and_photo import by_photo
 from .signing import fingerprint_of
 
 with warnings.catch_warnings(action="ignore"):
@@ -26,7 +27,8 @@ with warnings.catch_warnings(action="ignore"):
     from pyhanko.pdf_utils.reader import PdfFileReader
     from pyhanko.sign.validation.generic_cms import validate_sig_integrity
 
-MAX_PDF_BYTES = 100_000_000
+MAX_PDF_BYTES, MAX_ORIGINALS = 100_000_000, 100
+MANIFEST = "bundle.json"
 _BYTE_RANGE = re.compile(rb"/ByteRange\s*\[\s*0\s+(\d{1,10})\s+(\d{1,10})\s+(\d{1,10})\s*\]")
 _DAMAGED = Finding("printout.signature_damaged")
 
@@ -40,6 +42,9 @@ class Examination:
     self_made: bool | None = None
     record: Record | None = None
     record_json: dict[str, Any] | None = None
+    originals: "list[Examination] | None" = None  # A bundle's printouts.
+    name: str = ""  # Of a printout in a bundle.
+    reprint: bool = False
 
 
 class _ExactName(x509.Name):  # type: ignore[misc]
@@ -56,17 +61,27 @@ class _Certificate(x509.Certificate):  # type: ignore[misc]
 
 
 def examine(path: Path) -> Examination:
-    content, found = read_whole(path, MAX_PDF_BYTES), Examination()
+    content = read_whole(path, MAX_PDF_BYTES)
     if b"%PDF-" not in content[:1024] and b"/ByteRange" not in content:
         raise InputError(Finding("printout.not_pdf", "give_saved_printout", path=path))
-    step = "printout.signature_unchecked"
+    return examine_content(content, may_be_bundle=True)
+
+
+def examine_content(content: bytes, may_be_bundle: bool = False) -> Examination:
+    found, step = Examination(), "printout.signature_unchecked"
     try:
         with _quiet():
             if problem := _check_signature(content, found):
                 found.problems.append(problem)
             else:
                 step = "printout.record_unchecked"
-                _check_record(PdfFileReader(io.BytesIO(content)), found)
+                files = _attachments(reader := PdfFileReader(io.BytesIO(content)))
+                if may_be_bundle and MANIFEST in files:
+                    _check_bundle(files, found)
+                elif "record.json" in files:
+                    _check_record(reader, files["record.json"].data, found)
+                else:
+                    found.problems.append(Finding("printout.no_record"))
     except Exception as error:  # The libraries can fail in any way, and on an untouched file too.
         found.unchecked = Finding(step, error=f"{type(error).__name__}: {' '.join(str(error).split())[:200]}")
     return found
@@ -135,17 +150,49 @@ def _name_of(certificate: x509.Certificate) -> str:
         return phrase("(a name that cannot be shown)")
 
 
-def _check_record(reader: PdfFileReader, found: Examination) -> None:
+def _attachments(reader: PdfFileReader) -> dict[str, Any]:
     if "/Names" not in reader.root or "/EmbeddedFiles" not in reader.root["/Names"]:
-        found.problems.append(Finding("printout.no_record"))
+        return {}
+    listed = list(reader.root["/Names"]["/EmbeddedFiles"]["/Names"])
+    return {str(name): each.get_object()["/EF"]["/F"] for name, each in zip(listed[::2], listed[1::2], strict=True)}
+
+
+def _check_bundle(files: dict[str, Any], found: Examination) -> None:
+    """The bundle's signature vouches for no original: each answers for itself."""
+    listed, found.originals = json.loads(files[MANIFEST].data)["originals"], []
+    if len(listed) > MAX_ORIGINALS or sorted(files) != sorted([MANIFEST, *(each["file"] for each in listed)]):
+        found.problems.append(Finding("bundle.other_files"))
         return
-    attachment = reader.root["/Names"]["/EmbeddedFiles"]["/Names"][1].get_object()
-    found.record_json = json.loads(attachment["/EF"]["/F"].data)
+    for entry in listed:
+        original = examine_content(files[entry["file"]].data)
+        original.name, original.reprint = entry["file"], bool(entry["reprint"])
+        if original.record and original.record.id != entry["record"]:
+            original.problems.append(Finding("bundle.other_record"))
+        found.originals.append(original)
+        found.problems += [Finding("bundle.in_original", name=original.name, said=each) for each in original.problems]
+        if original.unchecked:
+            found.unchecked = Finding("bundle.in_original", name=original.name, said=original.unchecked)
+
+
+def _check_record(reader: PdfFileReader, text: bytes, found: Examination) -> None:
+    found.record_json = json.loads(text)
     assert found.record_json
     found.record = record = Record.from_dict(found.record_json)
     if (claimed := found.record_json["verdict"]) != record.verdict:
         found.problems.append(Finding("printout.other_verdict", claimed=claimed, earned=record.verdict))
+    elif found.record_json.get("evidence", record.evidence) != record.evidence:
+        found.problems.append(Finding("printout.other_evidence"))
+    if by_photo(record) and not {photo.sha256 for photo in record.photos} <= set(_pictures(reader.root["/Pages"])):
+        found.problems.append(Finding("printout.photo_absent"))
     found.problems += disagreements(record)
+
+
+def _pictures(pages: Any) -> Iterator[str]:
+    """The SHA-256 of each picture on the pages. A JPEG goes into a PDF as it is."""
+    for page in (each.get_object() for each in pages["/Kids"]):
+        if "/XObject" in page["/Resources"]:
+            for each in page["/Resources"]["/XObject"].values():
+                yield hashlib.sha256(each.get_object().encoded_data).hexdigest()
 
 
 def disagreements(record: Record) -> list[str]:
@@ -156,6 +203,7 @@ def disagreements(record: Record) -> list[str]:
     for check in again:
         claimed = record.check(check.id)
         overstated = claimed and claimed.status is Status.PASS and check.status is not Status.PASS
-        if overstated or (record.verdict is Verdict.PASS and check.status is Status.FAIL):
+        no_bare_id = by_photo(record) and check.id == "proof" and check.code != "proof.bare_id"
+        if overstated or no_bare_id or (record.evidence and check.status is Status.FAIL):
             problems.append(Finding("printout.not_borne_out", check=check.id, detail=check.detail))
     return problems

@@ -5,12 +5,13 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 from ..bench.grading import grade
-from ..bench.record import SIMULATION_MARK, Record, Verdict
+from ..bench.record import SIMULATION_MARK, Picture, Record, Verdict
 from ..findings import Finding, phrase
 from ..message.decoder import decode
 from ..message.hextext import grouped
 from ..rules.check import Status
 from .canvas import Box
+from .id_and_photo import by_photo, shown_checks, statement
 from .radio_page import add_radio_page, radio_summary
 from .sheet import BOTTOM, LEFT, WIDTH, Cell, Sheet
 
@@ -29,7 +30,7 @@ def render(
     footer = [Finding("paper.footer", software=record.software, record=record.id)]
     footer += [Finding("paper.printed_again", day=datetime.now(UTC).date())] if reprint else []
     sheet = Sheet(
-        " ".join([*record.marks[: record.simulated], record.verdict, record.expected_id]),
+        " ".join([*record.marks[: record.simulated], _outcome(record), record.expected_id]),
         record.finished_at,
         language or record.language,
         Finding("joined", parts=footer),
@@ -39,6 +40,9 @@ def render(
     _header(sheet, record, pictures.get(record.shop.logo_sha256))
     _at_a_glance(sheet, record)
     _reasons(sheet, record)
+    if by_photo(record):  # The first photograph is the evidence, so it stands on the first page.
+        sheet.heading(phrase("Photograph, attached by the technician as the tester's screen"), 70)
+        _photo(sheet, record.photos[0], pictures, BOTTOM - sheet.y - 0.1)
     _burst(sheet, record)
     particulars = [(label, value) for label, value in _particulars(record) if value]
     _checks(sheet, record, to_follow=8 + _TWO_LINES * len(particulars) + _SIGNATURES)
@@ -47,24 +51,34 @@ def render(
         sheet.row(Cell(label, 19.5), Cell(value))
     _signatures(sheet, record)
     add_radio_page(sheet, record)
-    for number, photo in enumerate(record.photos):
+    for number, photo in enumerate(record.photos[by_photo(record) :]):
         if number % 2 == 0:
             sheet.new_page()
             sheet.heading(phrase("Photographs, attached by the technician and not checked"))
             height = (BOTTOM - sheet.y) / 2 - 0.1
-        image, name, digest = sheet.take(height).inset(0, 2).rows(height - 13, 5.6)
-        sheet.picture(image, pictures[photo.sha256])
-        sheet.text(name, photo.name, 8, "C")
-        sheet.text(digest, f"SHA-256 {photo.sha256}", 6.5, "C")
+        _photo(sheet, photo, pictures, height)
     sheet.pdf.embed_file(
         bytes=record.to_json().encode(), basename="record.json", mime_type="application/json", compress=True
     )
     return sheet.to_bytes()
 
 
+def _outcome(record: Record) -> str:
+    return f"{record.verdict} (ID and photograph)" if by_photo(record) else record.verdict
+
+
+def _photo(sheet: Sheet, photo: Picture, pictures: Mapping[str, bytes], height: float) -> None:
+    image, name, digest = sheet.take(height).inset(0, 2).rows(height - 13, 5.6)
+    sheet.picture(image, pictures[photo.sha256])
+    sheet.text(name, photo.name, 8, "C")
+    sheet.text(digest, f"SHA-256 {photo.sha256}", 6.5, "C")
+
+
 def _header(sheet: Sheet, record: Record, logo: bytes | None) -> None:
     confirms = record.verdict is Verdict.PASS
     title = phrase("Confirmation of ELT 406 coding") if confirms else phrase("ELT 406 coding test report")
+    if by_photo(record):
+        title = phrase("ELT 406 ID, with a photograph")
     words, _, code = sheet.take(21).columns(161, 4)
     heading, source, shop = words.rows(8.5, 4.5)
     sheet.text(heading, phrase("Simulated ELT 406 test") if record.simulated else title, 16, bold=True)
@@ -75,7 +89,7 @@ def _header(sheet: Sheet, record: Record, logo: bytes | None) -> None:
     sheet.text(name, record.shop.name, 11, bold=True)
     if number := record.shop.approval_number:
         sheet.text(approval, phrase("Approval {number}", number=number), 8, "R", stacked=True)
-    facts = [*record.marks, record.verdict, *record.conditions, f"assigned {record.expected_id}"]
+    facts = [*record.marks, _outcome(record), *record.conditions, f"assigned {record.expected_id}"]
     facts += [f"received {record.received_id or 'none'}", f"record {record.id}"]
     sheet.qr_code(code, "\n".join(sheet.versions(fact)[0].plain for fact in facts))
     sheet.y += 2
@@ -143,8 +157,12 @@ def _recoded(record: Record) -> bool:
 
 def _reasons(sheet: Sheet, record: Record) -> None:
     sheet.y += 1
-    sheet.paragraph(_MEANINGS[record.verdict], 11, bold=True)
-    if record.verdict is not Verdict.PASS:
+    sheet.paragraph(Finding("photo.meaning") if by_photo(record) else _MEANINGS[record.verdict], 11, bold=True)
+    if by_photo(record):
+        for label, said in statement(record):
+            sheet.row(Cell(label, 21, bold=True), Cell(said), size=8.5, margin=0.6)
+        sheet.y += 1
+    elif record.verdict is not Verdict.PASS:
         why = record.headline
         if isinstance(why, Finding) and sheet.wordings[0].parts(why)[1]:
             sheet.paragraph(Finding(why.code, **why.values), 8.5)
@@ -168,7 +186,8 @@ def _burst(sheet: Sheet, record: Record) -> None:
         message = decode(shown.hex_id) if graded.bare and shown.codes else graded.trusted
         results = message.bch_results()
         mode = _MODES.get(graded.mode or "", phrase("mode not shown"))
-        sheet.heading(Finding("paper.burst", number=record.shown_burst + 1, count=len(record.bursts), mode=mode))
+        title = Finding("paper.burst", number=record.shown_burst + 1, count=len(record.bursts), mode=mode)
+        sheet.heading(phrase("The ID that the tester showed, decoded") if by_photo(record) else title)
         if not graded.bare:
             sheet.text(sheet.take(5.4), grouped(shown.hex), 11, "C", mono=True)
             sheet.line(LEFT, sheet.y, WIDTH)
@@ -196,10 +215,10 @@ def _burst(sheet: Sheet, record: Record) -> None:
 
 def _checks(sheet: Sheet, record: Record, to_follow: float) -> None:
     unasked = record.unasked
-    told = None if record.verdict is Verdict.PASS else record.headline
+    told = None if record.evidence else record.headline
     made = [
         replace(check, detail=phrase("See above.")) if check.detail == told else check
-        for check in record.checks
+        for check in shown_checks(record)
         if check not in unasked and not check.id.startswith("rf.")
     ]
     sheet.heading(phrase("Checks"))
