@@ -15,11 +15,12 @@ from .checks import check_bursts, check_frame_sync, check_homer, check_losses, c
 from .devices import Burst
 from .freshness import check_freshness, proof_date, set_aside
 from .grading import Graded, grade
-from .history import Sighting, check_duplicate, replaced_unit
+from .history import check_duplicate, replaced_unit
 from .job import Job, now
 from .position_check import check_position
 from .radio_checks import check_radio
 from .record import DeviceEntry, Picture, Record, Shop, Stop
+from .units import Unit
 
 
 class Write(Enum):
@@ -34,7 +35,7 @@ class Station:
 
     shop: Shop = field(default_factory=Shop)
     photos: tuple[Picture, ...] = ()
-    earlier: Sequence[Sighting] = ()
+    earlier: Sequence[Unit] = ()
     remarks: Sequence[str] = ()
     keep: Callable[[Record], None] | None = None
 

@@ -10,7 +10,8 @@ from ..files.writing import save_as
 from ..findings import Wording, phrase
 from ..fleet.audit import audit
 from ..fleet.beacon_list import Beacon, read_list
-from ..fleet.due import DEFAULT_WITHIN_DAYS, duties
+from ..fleet.due import duties
+from ..fleet.duties import DEFAULT_WITHIN_DAYS
 from ..store.records import open_store
 from .columns import padded
 from .commands import Group

@@ -8,7 +8,7 @@ from icalendar import Alarm, Calendar, Event
 from ..findings import Finding
 from ..findings.wording import ENGLISH, Wording
 from ..message.hextext import comparable
-from .due import Duty
+from .duties import Duty
 
 _TITLES = {"registration": "calendar.registration", "proof": "calendar.proof", "battery": "calendar.battery"}
 _REMINDER = timedelta(days=30)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from ..files.prose import keyword
 from ..files.tomlfile import Table, read_toml
@@ -36,6 +37,9 @@ class Elt:
     dongle: bool | None
     replaces: str
     battery_expires: date | None
+    registered_on: date | None = None
+    verified_on: date | None = None
+    confirmation: tuple[str, str] | None = None  # Its name and SHA-256.
 
 
 @dataclass(frozen=True)
@@ -60,8 +64,44 @@ class Job:
 
 def load_job(path: Path) -> Job:
     file = read_toml(path).folded()
+    job = _job(file, path, MAX_ELTS)
+    if not job.aircraft["registration"]:
+        raise file.table("aircraft").fault("registration", Finding("toml.missing", "give_mark"))
+    if not job.elts:
+        raise file.fault("elt", Finding("toml.missing", "describe_elts"))
+    for elt in job.elts:
+        if elt.code:
+            job.require_agreement(elt, elt.code)
+    return job
+
+
+def job_of(facts: Mapping[str, Any], name: str) -> Job:
+    """From facts in the file's shape, which need not be complete. `name` stands for the path in messages."""
+    return _job(Table(dict(facts), name).folded(), Path(name), None)
+
+
+def facts_of(job: Job) -> dict[str, Any]:
+    """In the file's shape, as JSON holds it, and without what is not known."""
+
+    def known(table: Mapping[str, Any]) -> dict[str, Any]:
+        return {key: str(v) if isinstance(v, date) else v for key, v in table.items() if v not in (None, "")}
+
+    def of_elt(elt: Elt) -> dict[str, Any]:
+        confirmation = elt.confirmation and dict(zip(("name", "sha256"), elt.confirmation, strict=True))
+        return known(vars(elt) | {"number": None, "code": elt.code and elt.code.hex_id, "confirmation": confirmation})
+
+    return {
+        "operator": known({**job.operator, "private": job.private}),
+        "aircraft": known({**job.aircraft, "address": job.address}),
+        "applicant": known({"name": job.applicant, "date": job.applied_on}),
+        "elt": [of_elt(elt) for elt in job.elts],
+        "contact": [each for contact in job.contacts if (each := known(contact))],
+    }
+
+
+def _job(file: Table, path: Path, most_elts: int | None) -> Job:
     operator, aircraft, applicant = (file.table(name).folded() for name in ("operator", "aircraft", "applicant"))
-    elts, contacts = _listed(file, "elt", MAX_ELTS), _listed(file, "contact", MAX_CONTACTS)
+    elts, contacts = _listed(file, "elt", most_elts), _listed(file, "contact", MAX_CONTACTS)
     job = Job(
         path=path,
         private=operator.flag("private"),
@@ -75,19 +115,12 @@ def load_job(path: Path) -> Job:
     )
     for table in (operator, aircraft, applicant, *elts, *contacts, file):
         table.finish()
-    if not job.aircraft["registration"]:
-        raise aircraft.fault("registration", Finding("toml.missing", "give_mark"))
-    if not elts:
-        raise file.fault("elt", Finding("toml.missing", "describe_elts"))
-    for elt in job.elts:
-        if elt.code:
-            job.require_agreement(elt, elt.code)
     return job
 
 
-def _listed(file: Table, key: str, most: int) -> list[Table]:
+def _listed(file: Table, key: str, most: int | None) -> list[Table]:
     tables = [file.table(key)] if isinstance(file.content.get(key), dict) else file.tables(key)
-    if len(tables) > most:
+    if most and len(tables) > most:
         raise file.fault(key, Finding("job_file.no_room", "second_file", times=len(tables), most=most))
     return [table.folded() for table in tables]
 
@@ -116,6 +149,7 @@ def _elt(table: Table, number: int) -> Elt:
         assigned = assigned_id(code) if code else None
     except InputError as error:
         raise table.fault("code", Finding("toml.refused", problem=error)) from error
+    attached = table.table("confirmation")
     return Elt(
         number=number,
         kind=kind_called(kind),
@@ -128,4 +162,7 @@ def _elt(table: Table, number: int) -> Elt:
         dongle=table.flag("dongle"),
         replaces=table.text("replaces"),
         battery_expires=table.day("battery_expires", month_will_do=True),
+        registered_on=table.day("registered_on"),
+        verified_on=table.day("verified_on"),
+        confirmation=(attached.text("name"), attached.text("sha256")) if attached.content else None,
     )

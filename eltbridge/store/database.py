@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..findings import Finding
 from ..message.errors import EltbridgeError
+from . import history
 
 APPLICATION_ID = 0x454C5442  # "ELTB"
 _BUSY_WAIT_S = 30
@@ -46,6 +47,7 @@ MIGRATIONS: list[tuple[str, ...]] = [
         "CREATE INDEX entries_by_mark ON entries (mark_key)",
         # A real run's signed printout, as it was saved. Like a confirmation of registration, it is among the pictures.
         "CREATE TABLE originals (record_id TEXT PRIMARY KEY, sha256 TEXT NOT NULL)",
+        *history.SCHEMA,
     ),
 ]
 

@@ -9,14 +9,15 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from ..bench.history import Sighting
 from ..bench.record import Record
+from ..bench.units import Unit
+from ..files.dates import today
 from ..files.home import home, made_private
 from ..findings import Finding
 from ..message.decoder import decode
 from ..message.errors import InputError
 from ..message.hextext import comparable
-from . import chain
+from . import chain, history
 from .database import DamagedStoreError, StoreError, connect, explained
 from .orphans import adopt_orphans
 
@@ -136,32 +137,12 @@ class Store:
         row = self.db.execute("SELECT sha256 FROM originals WHERE record_id = ?", (record_id,)).fetchone()
         return chain.picture(self.db, row[0]) if row else None
 
-    def sightings(self, hex_id: str, mark: str) -> list[Sighting]:
-        """Where real runs saw this ID, and this aircraft's units, as far as that still holds; newest first."""
-        seen = self._sightings("carried_id = ? OR mark_key = ?", hex_id, comparable(mark) or None)
-        return [each for each in seen if not self.ended_by(each)]
-
-    def sighting(self, record_id: str) -> Sighting | None:
-        return next(iter(self._sightings("id = ?", record_id)), None)
-
-    def ended_by(self, seen: Sighting) -> Sighting | None:
-        """The later run that recoded this unit, or replaced it."""
-        later = self._sightings(
-            "(serial_key = ? OR mark_key = ? OR previous_id = ? OR carried_id = ?)"
-            " AND (+started_utc, +number) > (SELECT started_utc, number FROM records WHERE id = ?)",
-            *(comparable(seen.elt_serial) or None, comparable(seen.aircraft) or None, seen.hex_id, seen.hex_id),
-            seen.record_id,
-        )
-        return next((each for each in later if each.ends(seen)), None)
-
-    def _sightings(self, condition: str, *values: str | None) -> list[Sighting]:
-        rows = self.db.execute(
-            "SELECT id, carried_id, previous_id, verdict = 'PASS', aircraft, elt_model, elt_serial, kind, retired_key "
-            f"FROM records WHERE ({condition}) AND +simulated = 0 AND +carried_id != '' "
-            "ORDER BY started_utc DESC, number DESC",
-            values,
-        )
-        return [Sighting(*row) for row in rows]
+    def sightings(self, hex_id: str, mark: str) -> list[Unit]:
+        """The units that real runs showed to carry this ID, or to be on this aircraft; newest first."""
+        key = comparable(mark)
+        units = history.units(self.db, today(), ([key], [hex_id]))
+        near = {*units.by_id.get(hex_id, ()), *units.by_mark.get(key, ())}
+        return sorted((unit for unit in near if unit.holds_id), key=lambda unit: -unit.turn)
 
 
 @contextlib.contextmanager
