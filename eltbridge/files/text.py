@@ -30,8 +30,13 @@ _NOT_TEXT = {
 }
 
 
-def unreadable(path: object, error: OSError) -> InputError:
-    return InputError(Finding("file.unreadable", "check_permissions", path=path, error=error))
+@contextmanager
+def reading(path: object) -> Iterator[None]:
+    """The system's faults within become advice about this file."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(Finding("file.unreadable", "check_permissions", path=path, error=error)) from error
 
 
 @contextmanager
@@ -40,22 +45,18 @@ def open_binary(path: str | Path) -> Iterator[BinaryIO]:
     if path == "-":
         yield sys.stdin.buffer
         return
-    try:
-        stream = Path(path).open("rb")  # noqa: SIM115
-    except OSError as error:
-        raise unreadable(path, error) from error
-    except ValueError as error:
-        raise InputError(Finding("file.not_a_name", path=path)) from error
+    with reading(path):
+        try:
+            stream = Path(path).open("rb")  # noqa: SIM115
+        except ValueError as error:
+            raise InputError(Finding("file.not_a_name", path=path)) from error
     with stream:
         yield stream
 
 
 def read_whole(path: str | Path, limit: int) -> bytes:
-    with open_binary(path) as stream:
-        try:
-            content = stream.read(limit + 1)
-        except OSError as error:
-            raise unreadable(path, error) from error
+    with reading(path), open_binary(path) as stream:
+        content = stream.read(limit + 1)
     if len(content) > limit:
         raise InputError(Finding("file.too_large", "is_it_the_file", path=path, limit=limit))
     return content
@@ -64,11 +65,8 @@ def read_whole(path: str | Path, limit: int) -> bytes:
 def sha256_of(path: Path) -> str:
     import hashlib
 
-    try:
-        with path.open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()
-    except OSError as error:
-        raise unreadable(path, error) from error
+    with reading(path), path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -92,7 +90,7 @@ def refuse_binary(head: bytes, name: object) -> None:
 def read_lines(stream: BinaryIO, name: object, longest: int = MAX_LINE_CHARACTERS) -> Iterator[str]:
     """Lines without their ends. For text whose meaning lies in its ASCII part, such as hex."""
     buffered = stream if isinstance(stream, io.BufferedReader) else io.BufferedReader(cast(io.RawIOBase, stream))
-    try:
+    with reading(name):
         head = buffered.peek(_SNIFF_BYTES)[:_SNIFF_BYTES]
         refuse_binary(head, name)
         encoding = marked_encoding(head)
@@ -105,8 +103,6 @@ def read_lines(stream: BinaryIO, name: object, longest: int = MAX_LINE_CHARACTER
         finally:
             if not text.closed:
                 text.detach()
-    except OSError as error:
-        raise unreadable(name, error) from error
 
 
 def _legacy(line: str) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from eltbridge.files.text import open_binary, unreadable
+from eltbridge.files.text import open_binary, reading
 from eltbridge.findings import Finding
 from eltbridge.message.errors import InputError
 from eltbridge.radio.audio import MAX_CHANNELS
@@ -64,24 +64,18 @@ def _raw(path: Path, datatype: str, tuning: Tuning, start: int, size: int, gain:
     sample_format = SampleFormat(datatype, gain)
 
     def blocks() -> Iterator[tuple[Array, float]]:
-        with open_binary(path) as stream:
-            try:
-                stream.seek(start)
-                for done in range(0, size, BLOCK * sample_format.size):
-                    samples = sample_format.convert(stream.read(min(BLOCK * sample_format.size, size - done)))
-                    yield finite(samples, path) if sample_format.is_float else samples, done / size
-            except OSError as error:
-                raise unreadable(path, error) from error
+        with reading(path), open_binary(path) as stream:
+            stream.seek(start)
+            for done in range(0, size, BLOCK * sample_format.size):
+                samples = sample_format.convert(stream.read(min(BLOCK * sample_format.size, size - done)))
+                yield finite(samples, path) if sample_format.is_float else samples, done / size
 
     return Recording(True, tuning.rate, tuning.centre_hz, blocks)
 
 
 def _sdriq(path: Path, given: Tuning) -> Recording:
-    try:
-        with open_binary(path) as stream:
-            tuning, bits = metadata.sdriq_header(stream, path)
-    except OSError as error:
-        raise unreadable(path, error) from error
+    with reading(path), open_binary(path) as stream:
+        tuning, bits = metadata.sdriq_header(stream, path)
     datatype, gain = ("ci16_le", 1) if bits == 16 else ("ci32_le", 256)
     size = path.stat().st_size - SDRIQ_HEADER_BYTES
     return _raw(path, datatype, given.otherwise(tuning), SDRIQ_HEADER_BYTES, size, gain)
@@ -93,15 +87,13 @@ def _read_sigmf_meta(path: Path) -> metadata.Sigmf:
 
 
 def _sigmf(path: Path, given: Tuning) -> Recording:
-    try:
+    with reading(path):
         if path.suffix.lower() == ".sigmf":
             meta, start, size = _sigmf_archive(path)
         else:
-            meta = _read_sigmf_meta(path.with_suffix(".sigmf-meta"))
-            path = data_file(path)
-            start, size = 0, path.stat().st_size
-    except OSError as error:
-        raise unreadable(path, error) from error
+            meta, path = _read_sigmf_meta(path.with_suffix(".sigmf-meta")), data_file(path)
+            with reading(path):  # The file of samples, now.
+                start, size = 0, path.stat().st_size
     size -= meta.header_bytes + meta.trailing_bytes
     return _raw(path, meta.datatype, given.otherwise(meta.tuning), start + meta.header_bytes, size)
 

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from eltbridge.files.text import open_binary, unreadable
+from eltbridge.files.text import open_binary, reading
 from eltbridge.findings import Finding
 from eltbridge.message.errors import InputError
 from eltbridge.radio.dsp import Array
@@ -110,9 +110,8 @@ class SoundFile:
     @contextlib.contextmanager
     def _explained(self) -> Iterator[None]:
         try:
-            yield
+            with reading(self._path):
+                yield
         except NotWholeError as error:
             code = "sound.kind_not_whole" if self._kind else "sound.not_whole"
             raise InputError(Finding(code, error.remedy, path=self._path, kind=self._kind, why=error)) from error
-        except OSError as error:
-            raise unreadable(self._path, error) from error
