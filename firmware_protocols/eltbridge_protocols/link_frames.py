@@ -1,9 +1,8 @@
 """Bench Link's framing, as firmware_protocols/bench-link.md specifies it."""
 
 import struct
+import zlib
 from typing import NamedTuple
-
-import crcmod.predefined
 
 VERSION = 1
 MAX_PAYLOAD = 240
@@ -12,7 +11,6 @@ _FLAG, _ESCAPE = b"\x7e", b"\x7d"
 _HEADER = struct.Struct(">BBH")
 _CRC_BYTES = 4
 _MAX_ON_WIRE = 2 * (_HEADER.size + MAX_PAYLOAD + _CRC_BYTES)
-_crc32 = crcmod.predefined.mkPredefinedCrcFun("crc-32")
 
 
 class Frame(NamedTuple):
@@ -25,7 +23,7 @@ class Frame(NamedTuple):
         if len(self.payload) > MAX_PAYLOAD:
             raise ValueError(f"A payload holds at most {MAX_PAYLOAD} bytes.")
         body = _HEADER.pack(self.version, self.kind, self.sequence) + self.payload
-        body += _crc32(body).to_bytes(_CRC_BYTES)
+        body += zlib.crc32(body).to_bytes(_CRC_BYTES)
         return _FLAG + body.replace(_ESCAPE, b"\x7d\x5d").replace(_FLAG, b"\x7d\x5e") + _FLAG
 
 
@@ -47,7 +45,7 @@ def _unpack(escaped: bytes) -> Frame | None:
         return None
     whole = escaped.replace(b"\x7d\x5e", _FLAG).replace(b"\x7d\x5d", _ESCAPE)
     body, crc = whole[:-_CRC_BYTES], whole[-_CRC_BYTES:]
-    if not _HEADER.size <= len(body) <= _HEADER.size + MAX_PAYLOAD or _crc32(body) != int.from_bytes(crc):
+    if not _HEADER.size <= len(body) <= _HEADER.size + MAX_PAYLOAD or zlib.crc32(body) != int.from_bytes(crc):
         return None
     version, kind, sequence = _HEADER.unpack_from(body)
     return Frame(kind, sequence, body[_HEADER.size :], version)

@@ -7,7 +7,7 @@ from eltbridge.findings import Finding
 
 from .formats import kind_of
 from .frame_layouts import refuse_joined
-from .layout import Content, JoinedError, Layout, NotWholeError
+from .layout import Content, Layout, NotWholeError, joined
 
 SPARE_SAMPLE_BYTES = 1024  # Too few to hold a burst as bare samples.
 _LONGEST_HEADER = 1 << 20
@@ -63,10 +63,10 @@ def chunked(content: Content) -> Layout:
         at = end
     while at < content.end:
         if kind_of(content.at(at, 32)):
-            raise JoinedError(at)
+            raise joined(at)
         name, body, size = chunk(at)
         if name == style.data_name:
-            raise JoinedError(at)
+            raise joined(at)
         if not _CHUNK_NAME.match(name) or body + size > content.size:
             break
         at = body + size + -size % style.alignment

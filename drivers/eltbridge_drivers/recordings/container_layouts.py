@@ -6,7 +6,7 @@ from eltbridge.findings import Finding
 
 from .formats import kind_of
 from .frame_layouts import refuse_joined
-from .layout import Content, JoinedError, Layout, NotWholeError, damaged
+from .layout import Content, Layout, NotWholeError, damaged, joined
 
 _NAME = re.compile(rb"[ -~]{4}")
 _SEGMENT, _CLUSTER, _GROUP, _BLOCKS = 0x18538067, 0x1F43B675, 0xA0, (0xA1, 0xA3)
@@ -27,7 +27,7 @@ def mp4(content: Content) -> Layout:
         if size < header_bytes or at + size > content.size:
             break
         if (name == b"ftyp" and at > content.start) or (name == b"moov" and has_index):
-            raise JoinedError(at)
+            raise joined(at)
         has_index |= name == b"moov"
         at, payload = at + size, payload + (size - header_bytes if name == b"mdat" else 0)
     if not has_index:
@@ -48,7 +48,7 @@ def matroska(content: Content) -> Layout:
     while at < content.end:
         head = content.piece(at, 32)
         if at > content.start and kind_of(head):
-            raise JoinedError(at)
+            raise joined(at)
         element, rest = _number(head)
         size, rest = _number(rest)
         body = at + len(head) - len(rest)

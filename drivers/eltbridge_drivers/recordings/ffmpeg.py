@@ -58,7 +58,7 @@ class _Run:
             try:
                 child = subprocess.Popen(self._command, 0, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log)
             except OSError as error:
-                raise _UnusableError(Finding("ffmpeg.broken", error=error)) from error
+                raise NotWholeError(Finding("ffmpeg.broken", error=error), "check_ffmpeg") from error
             blocks, done = queue.Queue[bytes](16), threading.Event()
 
             def pump() -> None:
@@ -74,7 +74,7 @@ class _Run:
                     yield block
                 status = child.wait(STALL_S)
             except (queue.Empty, subprocess.TimeoutExpired):
-                raise _UnusableError(Finding("ffmpeg.stalled", stall_s=STALL_S)) from None
+                raise NotWholeError(Finding("ffmpeg.stalled", stall_s=STALL_S), "check_ffmpeg") from None
             finally:
                 done.set()
                 child.kill()
@@ -91,10 +91,6 @@ class _Run:
     def must_have_gone_well(self) -> None:
         if self.complaint:
             raise NotWholeError(Finding("ffmpeg.stumbled", complaint=self.complaint))
-
-
-class _UnusableError(NotWholeError):
-    remedy = "check_ffmpeg"
 
 
 @dataclass
@@ -150,10 +146,10 @@ class Decoded:
             raise NotOpenedError(run.complaint)
         run.must_have_gone_well()
         audio = [track for track in tracks if track.kind == "audio"]
-        if len(audio) != 1:
-            error = NotWholeError(Finding("sound.several_tracks" if audio else "sound.no_track", tracks=len(audio)))
-            error.remedy = "save_each_track" if audio else "record_with_sound"
-            raise error
+        if not audio:
+            raise NotWholeError(Finding("sound.no_track", tracks=0), "record_with_sound")
+        if len(audio) > 1:
+            raise NotWholeError(Finding("sound.several_tracks", tracks=len(audio)), "save_each_track")
         self.lossy, self.seconds = not _LOSSLESS.match(audio[0].codec), audio[0].seconds
         if layout.payload_bytes is None and layout.packets is None:
             _check_times(audio[0], tracks, run.log)

@@ -6,9 +6,11 @@ import struct
 import zlib
 from typing import NamedTuple
 
+import crcmod
+
 from eltbridge.findings import Finding
 
-from .layout import Content, JoinedError, Layout, NotWholeError, damaged
+from .layout import Content, Layout, NotWholeError, damaged, joined
 
 _LOW_KBPS = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)
 _KBPS = {  # By whether it is MPEG-1, and by layer.
@@ -22,6 +24,7 @@ _FRAMES_TO_BELIEVE = 6
 _CODEC_DELAY = 4 * 1152  # The most samples that an MP3 decoder trims from the two ends.
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 _LONGEST_FLAC_FRAME = 1 << 20
+_crc8 = crcmod.mkCrcFun(0x107, initCrc=0, rev=False)
 
 
 class _Frame(NamedTuple):
@@ -82,7 +85,7 @@ def mpeg(content: Content, start: int) -> Layout:
     while _frame(content.at(start := at, 6)) and at < content.end:
         while at < content.end and (frame := _frame(content.piece(at, 6))):
             if frame.shape != first.shape:
-                raise JoinedError(at)
+                raise joined(at)
             count, at = count + 1, at + frame.length
         spans.append((start, min(at, content.end)))
         at = content.past_tags(at)
@@ -113,7 +116,7 @@ def ogg(content: Content) -> Layout:
         body = sum(head[27 : 27 + segments])
         page = content.at(at, 27 + segments + body)
         if flags & 2 and (has_data or serial in next_page):
-            raise JoinedError(at)
+            raise joined(at)
         # Ogg's CRC is zlib's with each byte mirrored.
         mirrored = zlib.crc32((page[:22] + bytes(4) + page[26:]).translate(_MIRRORED), 0xFFFFFFFF) ^ 0xFFFFFFFF
         if mirrored.to_bytes(4).translate(_MIRRORED) != crc or not (flags & 2 or next_page.get(serial) == number):
@@ -156,10 +159,6 @@ def _flac_frame_end(head: bytes, usual_samples: int) -> int | None:
         samples = int.from_bytes(head[at : at + size_bytes]) + 1
     else:
         samples = 192 if size_code == 1 else (144 if size_code < 6 else 1) << size_code
-    crc = 0
-    for byte in head[: at + size_bytes + {12: 1, 13: 2, 14: 2}.get(rate_code, 0) + 1]:
-        crc ^= byte
-        for _ in range(8):
-            crc = crc << 1 ^ (0x107 if crc & 0x80 else 0)
+    crc = _crc8(head[: at + size_bytes + {12: 1, 13: 2, 14: 2}.get(rate_code, 0) + 1])
     end = number * (1 if head[1] & 1 else usual_samples) + samples
     return end if not crc and end < 1 << 36 else None

@@ -17,14 +17,13 @@ _SCAN_BYTES = 1 << 20
 class NotWholeError(Exception):
     """Why some of a file would go unheard."""
 
-    remedy = "copy_again"
+    def __init__(self, why: str, remedy: str = "copy_again") -> None:
+        super().__init__(why)
+        self.remedy = remedy
 
 
-class JoinedError(NotWholeError):
-    remedy = "give_each_alone"
-
-    def __init__(self, at: int) -> None:
-        super().__init__(Finding("sound.joined", at=at))
+def joined(at: int) -> NotWholeError:
+    return NotWholeError(Finding("sound.joined", at=at), "give_each_alone")
 
 
 def damaged(at: int) -> NotWholeError:
@@ -108,4 +107,4 @@ class Content:
             for patterns in SIGNATURES.values():
                 for pattern in patterns:
                     if found := pattern.search(block):
-                        raise JoinedError(at + found.start())
+                        raise joined(at + found.start())

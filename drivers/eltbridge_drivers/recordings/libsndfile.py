@@ -68,12 +68,8 @@ class Decoded:
         self._by_name = must_be_plain and not layout.header
         try:
             with self._open() as sound:
-                self.rate, self.channels, frames, subtype = (
-                    sound.samplerate,
-                    sound.channels,
-                    sound.frames,
-                    sound.subtype,
-                )
+                self.rate, self.channels = sound.samplerate, sound.channels
+                frames, subtype = sound.frames, sound.subtype
                 self.lossy = sound.format in ("MP3", "OGG")
         except (soundfile.SoundFileError, TypeError) as error:
             raise UnsuitedError(_reason(error)) from error

@@ -4,7 +4,6 @@ import json
 import math
 import re
 import struct
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -74,25 +73,19 @@ def from_portapack(path: Path) -> Tuning:
     return Tuning(values.get("sample_rate"), values.get("center_frequency"))
 
 
-def wave_chunks(stream: BinaryIO) -> Iterator[tuple[bytes, int]]:
-    """Each chunk's name and stated size, with the stream at its body."""
-    head = stream.read(12)
-    if head[8:] != b"WAVE" or head[:4] == b"RIFX":
-        return
-    for _ in range(_MOST_CHUNKS):
-        if len(header := stream.read(8)) < 8:
-            return
-        size, body = int.from_bytes(header[4:], "little"), stream.tell()
-        yield header[:4], size
-        stream.seek(body + size + size % 2)
-
-
 def auxi_centre(stream: BinaryIO) -> float | None:
     """The centre in a WAV file's `auxi` chunk, which only radio programs write."""
-    for name, _ in wave_chunks(stream):
-        if name == b"auxi" and len(body := stream.read(36)) == 36:
+    head = stream.read(12)
+    if head[8:] != b"WAVE" or head[:4] == b"RIFX":
+        return None
+    for _ in range(_MOST_CHUNKS):
+        if len(header := stream.read(8)) < 8:
+            break
+        size, start = int.from_bytes(header[4:], "little"), stream.tell()
+        if header[:4] == b"auxi" and len(body := stream.read(36)) == 36:
             year, centre = struct.unpack("<H30xI", body)
             return float(centre) if 1990 <= year <= 2200 else None  # SDR Console puts XML here instead.
+        stream.seek(start + size + size % 2)
     return None
 
 
