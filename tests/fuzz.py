@@ -28,7 +28,7 @@ with atheris.instrument_imports(include=["eltbridge", "eltbridge_drivers", "eltb
     from eltbridge.message.mismatch import explain_mismatch
     from eltbridge.rules.catalogue import Catalogue
     from eltbridge.web.views import message_view
-    from eltbridge_drivers.programmers.profile_file import load_profile
+    from eltbridge_drivers.programmers.profile_file import Profile
     from eltbridge_drivers.recordings import metadata
     from eltbridge_drivers.simulator.beacon import SimulatedBeacon
     from eltbridge_drivers.simulator.link_firmware import LinkFirmware
@@ -118,7 +118,7 @@ def device_strings(data):
 
 
 def profiles(data):
-    profile = load_profile(as_file(data))
+    profile = Profile(as_file(data))
     for pattern in filter(None, (profile.burst, profile.error, *(step.expect for step in profile.read))):
         patterns.match_line(pattern, f"RX 1 MSG={LONG}")
 

@@ -75,7 +75,7 @@ def bad_usb(fault, monkeypatch):
 
     refusal = {"busy": errno.EBUSY, "forbidden": errno.EACCES}.get(fault)
     backend = Backend(respond, devices=int(fault != "absent"), open_errno=refusal)
-    monkeypatch.setattr("eltbridge_drivers.ports.usb_port.default_backend", lambda: backend)
+    monkeypatch.setattr("libusb_package.get_libusb1_backend", lambda: backend)
     yield "1209:0001"
 
 

@@ -116,7 +116,7 @@ def test_each_fault_gives_its_verdict(fault, hex_id):
 def test_pamphlet_examples_pass_over_each_wire(wire, hex_id, monkeypatch):
     firmware, server = LinkFirmware(SimulatedBeacon()), Server()
     backend = Backend(firmware.connect(), kernel_driver=True)
-    monkeypatch.setattr("eltbridge_drivers.ports.usb_port.default_backend", lambda: backend)
+    monkeypatch.setattr("libusb_package.get_libusb1_backend", lambda: backend)
     device = f"link:{server.add_tcp(firmware.connect)}" if wire == "tcp" else "link-usb:1209:0001"
     with server, served(*[firmware.connect] * (wire == "serial")) as ports:
         device = f"link:{ports[0]}" if ports else device

@@ -9,7 +9,7 @@ from eltbridge.message.encoder import burst_for_id
 from eltbridge.message.position import Position
 from eltbridge_drivers.simulator.beacon import SimulatedBeacon
 from eltbridge_drivers.simulator.link_firmware import LinkFirmware
-from eltbridge_drivers.simulator.peripherals import SpectrumAnalyser, navigation_input, spectrum_analyser
+from eltbridge_drivers.simulator.peripherals import SpectrumAnalyser, navigation_input
 from eltbridge_protocols.position_feeds import aviation_record
 from support import BY_ADDRESS, BY_MARK, LONG_BURST, ROOT, Heard, Script, judge, needs_pty, run, served, status
 
@@ -67,7 +67,7 @@ def test_homer_with_a_tinysa(homer, result):
     beacon, other = SimulatedBeacon(hex_id=BY_MARK), SimulatedBeacon()
     other.homer_until = float("inf") if homer == "left on" else 0
     seen = beacon if homer == "works" else other
-    with served(LinkFirmware(beacon).connect, lambda: spectrum_analyser(seen)) as (link, port):
+    with served(LinkFirmware(beacon).connect, SpectrumAnalyser(seen).connect) as (link, port):
         check = run(BY_MARK, f"link:{link}", roles={"homer_meter": f"tinysa:{port}"}).check("homer")
     assert check.status == result
     assert "tinySA" in check.detail

@@ -19,11 +19,6 @@ _WRITE_WAIT_MS = 2000
 _USB_ERRORS = (usb.core.USBError, NotImplementedError, ValueError)
 
 
-def default_backend() -> Any:
-    """The bundled libusb, or None to let pyusb search the system."""
-    return libusb_package.get_libusb1_backend()
-
-
 class UsbPort:
     def __init__(self, vendor: int, product: int, serial_number: str | None = None) -> None:
         self._name = Finding("usb.device", usb_id=f"{vendor:04X}:{product:04X}")
@@ -42,7 +37,8 @@ class UsbPort:
             raise
 
     def _find(self, vendor: int, product: int, serial_number: str | None) -> Any:
-        found = list(usb.core.find(find_all=True, idVendor=vendor, idProduct=product, backend=default_backend()))
+        backend = libusb_package.get_libusb1_backend()  # None lets pyusb search the system.
+        found = list(usb.core.find(find_all=True, idVendor=vendor, idProduct=product, backend=backend))
         if serial_number:
             found = [device for device in found if device.serial_number == serial_number]
         if not found:

@@ -21,7 +21,7 @@ from eltbridge_protocols.patterns import fill, match_line, placeholders
 from ..ports.port import Port, drain
 from ..ports.port_device import PortDevice
 from ..ports.serial_port import SerialPort
-from .profile_file import Step, Steps, load_profile
+from .profile_file import Profile, Step
 
 _NOBODY = Operator()
 _LINES_KEPT = 10_000
@@ -38,9 +38,7 @@ class ProfileDevice(PortDevice, Programmer, Tester):
 
     def __init__(self, spec: DeviceSpec) -> None:
         super().__init__(spec)
-        self._profile = profile = load_profile(
-            Path(spec.need_target(phrase("a profile"), "shop-tester.toml,port=COM7"))
-        )
+        self._profile = profile = Profile(Path(spec.need_target(phrase("a profile"), "shop-tester.toml,port=COM7")))
         self._port_name = spec.options.get("port", profile.port)
         if not self._port_name:
             raise InputError(Finding("profile.no_port", "add_port", path=spec.target, device=spec))
@@ -127,7 +125,7 @@ class ProfileDevice(PortDevice, Programmer, Tester):
         if self._profile.error and match_line(self._profile.error, line) is not None:
             raise DeviceError(Finding("profile.error_line", "see_maker", device=self.spec, line=line, when=when))
 
-    def _run_before_the_test(self, steps: Steps) -> None:
+    def _run_before_the_test(self, steps: list[Step]) -> None:
         """A tester may repeat its last result when it is greeted or armed, and that is no part of this test."""
         if steps:
             earlier = len(self._heard)
@@ -136,7 +134,7 @@ class ProfileDevice(PortDevice, Programmer, Tester):
             for place in range(earlier, len(self._heard)):
                 self._heard[place] = replace(self._heard[place], form="stored")
 
-    def _run(self, steps: Steps, values: Mapping[str, str] | None = None, operator: Operator = _NOBODY) -> str:
+    def _run(self, steps: list[Step], values: Mapping[str, str] | None = None, operator: Operator = _NOBODY) -> str:
         """Returns what {hex} stood for."""
         captured = ""
         for step in steps:

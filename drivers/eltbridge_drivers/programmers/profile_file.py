@@ -1,7 +1,6 @@
 """Reads a profile: a line-based device described as data. docs/profiles.md gives the format."""
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
 from eltbridge.files.tomlfile import Table, read_toml
@@ -12,75 +11,54 @@ VALUE_NAMES = ("id", "message", "country", "address", "address_octal", "mark", "
 MAX_STEPS, MAX_TEXT, MAX_WAIT_S = 100, 500, 600
 
 
-@dataclass(frozen=True)
 class Step:
-    key: str
-    tell: str
-    send: str | None
-    expect: str | None
-    timeout: float
-    pause: float
-
-
-Steps = tuple[Step, ...]
-
-
-@dataclass(frozen=True)
-class Profile:
-    name: str
-    source: str
-    simulated: bool
-    port: str
-    baud: int
-    framing: str
-    dtr: bool
-    line_end: str
-    error: str | None
-    connect: Steps
-    read: Steps
-    write: Steps
-    arm: Steps
-    self_test: Steps
-    burst: str | None
-
-
-def load_profile(path: Path) -> Profile:
-    file = read_toml(path)
-    port, programmer, tester = file.table("port"), file.table("programmer"), file.table("tester")
-    profile = Profile(
-        name=file.required("name", str),
-        source=file.required("source", str),
-        simulated=file.get("simulated", False),
-        port=port.get("name", ""),
-        baud=port.get("baud", 9600),
-        framing=port.get("framing", "8N1").upper(),
-        dtr=port.get("dtr", True),
-        line_end=port.choice("line_end", ("\r\n", "\r", "\n"), "\r\n"),
-        error=_text(file, "error"),
-        connect=_steps(file, "connect"),
-        read=_steps(programmer, "read", captures=True),
-        write=_steps(programmer, "write", values=VALUE_NAMES),
-        arm=_steps(tester, "arm"),
-        self_test=_steps(file, "self_test"),
-        burst=_text(tester, "burst", ("hex",)),
-    )
-    for table in (port, programmer, tester, file):
+    def __init__(self, table: Table, key: str, values: tuple[str, ...], captures: bool) -> None:
+        self.key = key
+        self.tell = table.get("tell", "") if values else ""
+        self.send = _text(table, "send", values)
+        self.expect = _text(table, "expect", ("hex",) if captures else values)
+        self.timeout = _seconds(table, "timeout", 2.0)
+        self.pause = _seconds(table, "pause", 0.0)
         table.finish()
-    if not 50 <= profile.baud <= 12_000_000:
-        raise port.fault("baud", Finding("profile.bad_baud"))
-    if not re.fullmatch(r"[5-8][NEO][12]", profile.framing):
-        raise port.fault("framing", Finding("profile.bad_framing"))
-    if "://" in profile.port and not profile.port.startswith(("socket://", "rfc2217://")):
-        raise port.fault("name", Finding("profile.bad_port"))
-    if profile.read and sum("{hex}" in (step.expect or "") for step in profile.read) != 1:
-        raise programmer.fault("read", Finding("profile.bad_read", hex="{hex}"))
-    if programmer.content and not any(placeholders(step.send or "") for step in profile.write):
-        raise programmer.fault("write", Finding("profile.bad_write", example="{id}"))
-    if tester.content and "{hex}" not in (profile.burst or ""):
-        raise tester.fault("burst", Finding("profile.bad_burst", hex="{hex}"))
-    if not (profile.write or profile.burst):
-        raise file.fault("programmer", Finding("profile.no_role"))
-    return profile
+        if self.send is None and self.expect is None and not (self.tell or self.pause):
+            raise table.fault("send", Finding("profile.empty_step"))
+
+
+class Profile:
+    def __init__(self, path: Path) -> None:
+        file = read_toml(path)
+        port, programmer, tester = file.table("port"), file.table("programmer"), file.table("tester")
+        self.name = file.required("name", str)
+        self.source = file.required("source", str)
+        self.simulated = file.get("simulated", False)
+        self.port = port.get("name", "")
+        self.baud = port.get("baud", 9600)
+        self.framing = port.get("framing", "8N1").upper()
+        self.dtr = port.get("dtr", True)
+        self.line_end = port.choice("line_end", ("\r\n", "\r", "\n"), "\r\n")
+        self.error = _text(file, "error")
+        self.connect = _steps(file, "connect")
+        self.read = _steps(programmer, "read", captures=True)
+        self.write = _steps(programmer, "write", values=VALUE_NAMES)
+        self.arm = _steps(tester, "arm")
+        self.self_test = _steps(file, "self_test")
+        self.burst = _text(tester, "burst", ("hex",))
+        for table in (port, programmer, tester, file):
+            table.finish()
+        if not 50 <= self.baud <= 12_000_000:
+            raise port.fault("baud", Finding("profile.bad_baud"))
+        if not re.fullmatch(r"[5-8][NEO][12]", self.framing):
+            raise port.fault("framing", Finding("profile.bad_framing"))
+        if "://" in self.port and not self.port.startswith(("socket://", "rfc2217://")):
+            raise port.fault("name", Finding("profile.bad_port"))
+        if self.read and sum("{hex}" in (step.expect or "") for step in self.read) != 1:
+            raise programmer.fault("read", Finding("profile.bad_read", hex="{hex}"))
+        if programmer.content and not any(placeholders(step.send or "") for step in self.write):
+            raise programmer.fault("write", Finding("profile.bad_write", example="{id}"))
+        if tester.content and "{hex}" not in (self.burst or ""):
+            raise tester.fault("burst", Finding("profile.bad_burst", hex="{hex}"))
+        if not (self.write or self.burst):
+            raise file.fault("programmer", Finding("profile.no_role"))
 
 
 def _text(table: Table, key: str, allowed: tuple[str, ...] = ()) -> str | None:
@@ -105,22 +83,8 @@ def _seconds(table: Table, key: str, default: float) -> float:
     return seconds
 
 
-def _steps(parent: Table, key: str, values: tuple[str, ...] = (), captures: bool = False) -> Steps:
+def _steps(parent: Table, key: str, values: tuple[str, ...] = (), captures: bool = False) -> list[Step]:
     tables = parent.tables(key)
     if len(tables) > MAX_STEPS:
         raise parent.fault(key, Finding("profile.too_many_steps", max_steps=MAX_STEPS))
-    steps = []
-    for number, table in enumerate(tables, 1):
-        step = Step(
-            key=f"{key}[{number}]",
-            tell=table.get("tell", "") if values else "",
-            send=_text(table, "send", values),
-            expect=_text(table, "expect", ("hex",) if captures else values),
-            timeout=_seconds(table, "timeout", 2.0),
-            pause=_seconds(table, "pause", 0.0),
-        )
-        table.finish()
-        if step.send is None and step.expect is None and not (step.tell or step.pause):
-            raise table.fault("send", Finding("profile.empty_step"))
-        steps.append(step)
-    return tuple(steps)
+    return [Step(table, f"{key}[{number}]", values, captures) for number, table in enumerate(tables, 1)]

@@ -9,7 +9,7 @@ from eltbridge.message.errors import InputError
 
 from .beacon import FAULTS, STRAPPED_FACTORY_ID, SimulatedBeacon
 from .link_firmware import LinkFirmware
-from .peripherals import FictionalBench, RelayModule, navigation_input, spectrum_analyser
+from .peripherals import FictionalBench, RelayModule, SpectrumAnalyser, navigation_input
 from .server import Server
 
 _EXTRAS = {
@@ -49,7 +49,7 @@ def simulate(
     devices = {
         "link": LinkFirmware(beacon).connect,
         "numato": RelayModule(beacon, stuck_strap).connect,
-        "tinysa": lambda: spectrum_analyser(beacon),
+        "tinysa": lambda: SpectrumAnalyser(beacon).connect(),
         "profile": FictionalBench(beacon).connect,
         **dict.fromkeys(("nmea", "aviation"), lambda: navigation_input(beacon)),
     }

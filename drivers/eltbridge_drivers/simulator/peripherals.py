@@ -89,10 +89,6 @@ class SpectrumAnalyser:
         return dbm if self.unit == "dBm" else 10 ** (dbm / 10 - 3)
 
 
-def spectrum_analyser(beacon: SimulatedBeacon) -> Responder:
-    return SpectrumAnalyser(beacon).connect()
-
-
 class FictionalBench:
     """The programmer and the tester that the profiles in examples/ describe. Neither exists."""
 

@@ -1,7 +1,7 @@
 """Serial receivers that print a line for each burst, amid other chatter."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from abc import ABC
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Literal
 
@@ -22,14 +22,17 @@ _SWITCH_TO_MT6 = Finding("mtrx.id_only", "switch_to_mt6")
 
 class LineReceiver(SerialDevice, Tester, ABC):
     silence_remedy: str
+    frame_on: Callable[[str], str | None]
 
     def __init__(self, spec: DeviceSpec) -> None:
         super().__init__(spec)
         self._lines = LineReader()
         self._bytes_seen = self._damaged = 0
 
-    @abstractmethod
-    def bursts_on(self, line: str) -> list[Burst]: ...
+    def bursts_on(self, line: str) -> list[Burst]:
+        digits = self.frame_on(line)
+        self._damaged += not digits and looks_like_a_frame(line)
+        return [Burst(digits)] if digits else []
 
     def overhear(self) -> list[Burst]:
         return self._bursts_in(self.port.read())
@@ -45,10 +48,6 @@ class LineReceiver(SerialDevice, Tester, ABC):
     def _bursts_in(self, data: bytes) -> list[Burst]:
         self._bytes_seen += len(data)
         return [burst for line in self._lines.feed(data) for burst in self.bursts_on(line)]
-
-    def _framed(self, digits: str | None, line: str) -> list[Burst]:
-        self._damaged += not digits and looks_like_a_frame(line)
-        return [Burst(digits)] if digits else []
 
     def losses(self) -> list[str]:
         return [Finding("lines.damaged", "check_its_cable", lines=self._damaged)] if self._damaged else []
@@ -68,9 +67,7 @@ class SarsatJrx(LineReceiver):
     )
     dtr = False
     silence_remedy = "check_sarsatjrx"
-
-    def bursts_on(self, line: str) -> list[Burst]:
-        return self._framed(sarsatjrx_frame(line), line)
+    frame_on = staticmethod(sarsatjrx_frame)
 
 
 class Rp2040(LineReceiver):
@@ -85,14 +82,12 @@ class Rp2040(LineReceiver):
     settle_s = 1.5  # It prints a burst only when its window of 1.1 s ends.
     tries = 3  # It decodes in separate windows, and loses a burst that straddles two.
     silence_remedy = "check_rp2040"
+    frame_on = staticmethod(rp2040_frame)
 
     def __init__(self, spec: DeviceSpec) -> None:
         super().__init__(spec)
         if self.baud == _RP2040_BOOTLOADER_BAUD:
             raise InputError(Finding("rp2040.bootloader", "leave_baud_out"))
-
-    def bursts_on(self, line: str) -> list[Burst]:
-        return self._framed(rp2040_frame(line), line)
 
 
 class MtRx(LineReceiver):
