@@ -4,15 +4,12 @@ from collections.abc import Iterator
 
 import click
 
-from ..findings import Finding, code_of, phrase
-from ..message import decoder
+from ..findings import code_of, phrase
+from ..message.decoder import Found, try_decode
 from ..message.errors import InputError
-from ..message.message import Message
 from .output import EXIT_REFUSED, json_option, say_error, show, show_json
 from .render import show_message
 from .wording import in_english
-
-_Found = tuple[int, str, Message | None, str]  # The line's number, its text, and the message or the refusal.
 
 
 @click.command()
@@ -42,21 +39,14 @@ def decode(context: click.Context, codes: tuple[str, ...], path: str | None, as_
         context.exit(EXIT_REFUSED)
 
 
-def _from_arguments(codes: tuple[str, ...]) -> list[_Found]:
+def _from_arguments(codes: tuple[str, ...]) -> list[Found]:
     """A code pasted in its groups of five arrives as several arguments."""
-    if len(codes) > 1 and all(len(code) <= 6 for code in codes) and (whole := _decoded(" ".join(codes)))[2]:
+    if len(codes) > 1 and all(len(code) <= 6 for code in codes) and (whole := try_decode(" ".join(codes))).message:
         return [whole]
-    return [_decoded(code) for code in codes]
+    return [try_decode(code) for code in codes]
 
 
-def _decoded(code: str) -> _Found:
-    try:
-        return 0, code, decoder.decode(code), ""
-    except InputError as error:
-        return 0, code, None, Finding.of(error)
-
-
-def _from_file(path: str) -> Iterator[_Found]:
+def _from_file(path: str) -> Iterator[Found]:
     from ..files.hexlines import read_list  # Its patterns take long to compile.
     from ..files.text import open_binary, read_lines
 

@@ -27,15 +27,9 @@ _burst = partial(option, section="burst")
 @_burst("--cancellation", is_flag=True, help="Give the cancellation message.")
 @_burst("--distress-tracking", is_flag=True, help="With --protocol sgb: the beacon is an ELT(DT).")
 @json_option
-def encode(
-    identity: dict[str, Any], position: str | None, long: bool, navigation: str | None, activation: str | None,
-    altitude_m: float | None, cancellation: bool, distress_tracking: bool, as_json: bool,
-) -> None:  # fmt: skip
+def encode(identity: dict[str, Any], as_json: bool, **burst: Any) -> None:
     """Compute the ID and self-test burst of an identity."""
-    message = encoder.encode(
-        **identity, position=position, long=long, navigation=navigation, activation=activation,
-        altitude_m=altitude_m, cancellation=cancellation, distress_tracking=distress_tracking,
-    )  # fmt: skip
+    message = encoder.encode(**identity, **burst)
     for check in Catalogue().rulebook(None, message.country).check(message, {}):
         if check.status in (Status.FAIL, Status.WARN):
             say(phrase("Warning: {what}", what=check.detail), fg="yellow")

@@ -9,10 +9,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..findings import Finding
-from ..message.decoder import decode
-from ..message.errors import InputError
+from ..message.decoder import Found, try_decode
 from ..message.hextext import visible
-from ..message.message import Message
 
 _FEWEST_DIGITS = 13
 _CHECKSUM_DIGITS = 5
@@ -51,26 +49,10 @@ _LABELLED = re.compile(r"\s*\"?[^\W\d][^:=]*[:=]")
 _READING = re.compile(r"[-+]?\d+(?:[.,]\d+)? ?(?:[kM]?Hz|dBm?|W)\b|Mesg ?#", re.IGNORECASE)
 
 
-class Found(NamedTuple):
-    """A code on a line: decoded, or refused with `error`."""
-
-    line_number: int
-    text: str
-    message: Message | None
-    error: str = ""
-
-
 class Span(NamedTuple):
     start: int
     end: int
     found: Found
-
-
-def try_decode(text: str, line_number: int = 0) -> Found:
-    try:
-        return Found(line_number, text, decode(text))
-    except InputError as error:
-        return Found(line_number, text, None, Finding.of(error))
 
 
 def refused(text: str, code: str, remedy: str, **values: object) -> Found:

@@ -12,6 +12,7 @@ from typing import Any, Unpack
 import pytest
 
 from .. import jobs
+from ..bench.devices import Programmer
 from ..bench.record import Record
 from ..bench.registry import Bench
 from ..bench.trace import Trace
@@ -43,17 +44,6 @@ class Rig:
         read = bench.programmer.read_id() if bench.programmer else None
         self.first_id = read or (assigned_id(options.first_id).hex_id if options.first_id else None)
         self.written = False
-
-    def before_write(self) -> None:
-        programmer = self.bench.programmer
-        if not programmer:
-            pytest.skip("no --programmer was given")
-        # The programmer itself must be simulated: a simulated tester says nothing about what is written to.
-        if not (programmer.simulated or programmer.origin == "replayed" or self.options.allow_write):
-            pytest.skip("this writes to a real beacon; add --allow-write")
-        if not self.first_id:
-            pytest.skip("the beacon's first ID is unknown, so it could not be restored; give --first-id")
-        self.written = True
 
     def restore(self) -> None:
         programmer = self.bench.programmer
@@ -104,15 +94,21 @@ class EltBench:
         trigger = None if bench.self_test_trigger is bench.tester else bench.self_test_trigger
         return self._job(jobs.verify, code, **{"self_test_by": trigger, **options})
 
-    def _prepare_write(self, hex_id: str) -> Any:
+    def _prepare_write(self, hex_id: str) -> Programmer:
         programmer = self._rig.bench.programmer
+        if not programmer:
+            pytest.skip("no --programmer was given")
         try:
-            if programmer:
-                programmer.check_can_write(hex_id)
-                programmer.check_can_write(self.first_id or hex_id)
+            programmer.check_can_write(hex_id)
+            programmer.check_can_write(self.first_id or hex_id)
         except EltbridgeError as error:
             pytest.skip(in_english(error))
-        self._rig.before_write()
+        # The programmer itself must be simulated: a simulated tester says nothing about what is written to.
+        if not (programmer.simulated or programmer.origin == "replayed" or self._rig.options.allow_write):
+            pytest.skip("this writes to a real beacon; add --allow-write")
+        if not self._rig.first_id:
+            pytest.skip("the beacon's first ID is unknown, so it could not be restored; give --first-id")
+        self._rig.written = True
         return programmer
 
     def _require_self_test(self) -> None:
@@ -158,13 +154,8 @@ def open_rig(options: Namespace, in_parallel: bool) -> Iterator[Rig]:
 
 @contextlib.contextmanager
 def _simulator() -> Iterator[str]:
-    command = [
-        sys.executable,
-        "-m",
-        "eltbridge",
-        "simulate",
-        *(["--tcp", "0"] if sys.platform == "win32" else ["--pty"]),
-    ]
+    port = [] if sys.platform == "win32" else ["--pty"]  # By default it serves on any TCP port.
+    command = [sys.executable, "-m", "eltbridge", "simulate", *port]
     # In a session of its own, so that it outlives a Ctrl-C and the restore can still reach it.
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, start_new_session=True) as process:
         try:

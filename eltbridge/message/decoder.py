@@ -1,7 +1,7 @@
 """Hex in, Message out. Fields come from the bits as given; a repair is offered beside them."""
 
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..findings import Finding
 from .bch import BCH1, BCH2, FRAME_BITS, BchCode
@@ -30,6 +30,15 @@ _LAST_32 = 0xFFFFFFFF
 _TRACKING_IDENTITY = Field(None, "identity", 43, 66)
 
 
+class Found(NamedTuple):
+    """A code on a line: decoded, or refused with `error`."""
+
+    line_number: int
+    text: str
+    message: Message | None
+    error: str = ""
+
+
 def decode(text: str) -> Message:
     """Decode an ID of 15 or 23 hex digits, or a message of 22, 28, 30, 32, 36, 51 or 63."""
     if not isinstance(text, str):
@@ -48,6 +57,13 @@ def decode(text: str) -> Message:
     if values.get("bch1_ok") is False or values.get("bch2_ok") is False:
         _offer_repair(message, first, last)
     return message
+
+
+def try_decode(text: str, line_number: int = 0) -> Found:
+    try:
+        return Found(line_number, text, decode(text))
+    except InputError as error:
+        return Found(line_number, text, None, Finding.of(error))
 
 
 def protocol_of(frame: int) -> Protocol:

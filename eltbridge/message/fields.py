@@ -173,7 +173,7 @@ class Text(Field):
 
     def encode(self, value: Any) -> int:
         text = plain_text(str(value))
-        padded = self._pad(text)
+        padded = text.rjust(self.characters)
         if len(text) > self.characters or not self.pattern.fullmatch(padded):
             raise InputError(Finding(self.misfit, label=self.label, value=str(value), characters=self.characters))
         return baudot.from_text(padded, self.bits)
@@ -183,9 +183,6 @@ class Text(Field):
 
     def is_regular(self, raw: int) -> bool:
         return bool(self.pattern.fullmatch(self.padded(raw)))
-
-    def _pad(self, text: str) -> str:
-        return text.rjust(self.characters)
 
 
 class Designator(Text):

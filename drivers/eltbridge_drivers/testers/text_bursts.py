@@ -7,7 +7,7 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 from eltbridge.bench.devices import Burst, Form
-from eltbridge.files.hexlines import Found, Span
+from eltbridge.files.hexlines import Span
 from eltbridge.files.reports.documents import entries_of, naming
 from eltbridge.files.reports.entries import Entry
 from eltbridge.files.reports.labels import Labels, Sense, plain_label
@@ -16,6 +16,7 @@ from eltbridge.files.reports.rule import Ruling, Standing, denies_reception, jud
 from eltbridge.files.reports.splits import whole_entries
 from eltbridge.files.reports.statements import Statements
 from eltbridge.findings import Finding
+from eltbridge.message.decoder import Found
 from eltbridge.message.errors import InputError
 from eltbridge.message.message import Message
 from eltbridge_protocols.mt_rx import Report

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from eltbridge.files.hexlines import Found, Span, codes_in, try_decode
+from eltbridge.files.hexlines import Span, codes_in
 from eltbridge.findings import Finding, Wording, phrase
 from eltbridge.findings.languages import languages
+from eltbridge.message.decoder import Found, try_decode
 from eltbridge_protocols.mt_rx import SEQUENCE_NUMBERS, Report, reports_in
 
 # SarsatJRX's notices, the MT-RX's signal strength, and the NMEA and AIS sentences that it passes on.

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from ...message.decoder import Found
 from ..dates import MONTH_WORDS
-from ..hexlines import Found, Span
+from ..hexlines import Span
 from .labels import words_of
 
 Finder = Callable[[str], list[Span]]
