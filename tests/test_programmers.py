@@ -6,7 +6,7 @@ import eltbridge
 from eltbridge import InputError
 from eltbridge.message.address import mirrored
 from eltbridge.message.encoder import burst_for_id
-from eltbridge_drivers.programmers.guided import whole_messages
+from eltbridge_drivers.programmers.guided import coding_values, whole_messages
 from eltbridge_drivers.simulator.beacon import STRAPPED_FACTORY_ID, SimulatedBeacon
 from eltbridge_drivers.simulator.link_firmware import LinkFirmware
 from eltbridge_drivers.simulator.peripherals import FictionalBench, RelayModule
@@ -52,6 +52,13 @@ def test_guided_shows_the_address_in_every_base():
     rows = dict(operator.told("guided")[0].rows)
     assert (rows["Address, hex"], rows["Address, octal"]) == ("738542", "34702502")
     assert rows["Address, binary"] == "011100111000010101000010"
+
+
+@pytest.mark.parametrize("code", PAMPHLET)
+def test_guided_labels_start_with_a_capital(code):
+    labels = [label for label, _ in coding_values(code)]
+    assert "Country" in labels
+    assert not [label for label in labels if label[0].islower()]
 
 
 @pytest.mark.parametrize("code", PAMPHLET)

@@ -88,6 +88,8 @@ class Wording:
         match kind:
             case "term":
                 return self.term(str(value))
+            case "label":
+                return (term := self.term(value))[:1].upper() + term[1:]
             case "fact":
                 return self.fact(value)
             case "country":

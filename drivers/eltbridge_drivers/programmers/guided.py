@@ -7,6 +7,7 @@ from eltbridge.bench.operator import Operator, Prompt
 from eltbridge.findings import Finding, phrase
 from eltbridge.message.decoder import decode
 from eltbridge.message.encoder import burst_for_id
+from eltbridge.message.fields import term
 from eltbridge.rules.check import Check, Status
 
 
@@ -37,7 +38,7 @@ class Guided(Programmer):
 def coding_values(hex_id: str) -> list[tuple[str, str]]:
     """Each value in the forms that makers' programs ask for."""
     message = decode(hex_id)
-    rows: list[tuple[str, str]] = [(phrase("Protocol"), Finding("guided.term", term=message.values["protocol_name"]))]
+    rows: list[tuple[str, str]] = [(phrase("Protocol"), term(message.values["protocol_name"]))]
     for field in message.fields:
         raw = field.raw(message.frame)
         if field.key == "aircraft_address":
@@ -46,7 +47,7 @@ def coding_values(hex_id: str) -> list[tuple[str, str]]:
         elif field.key == "elt_number":
             rows.append((phrase("ELT number"), Finding("guided.elt_number", raw=raw)))
         elif field.key:
-            rows.append((Finding("guided.term", term=field.label), field.show(raw)))
+            rows.append((Finding("guided.label", label=field.label), field.show(raw)))
     if "homer" not in message.values and message.protocol != "elt_dt" and len(hex_id) == 15:
         rows.append((phrase("Homer"), phrase("121.5 MHz, if fitted")))
     rows.append((phrase("{digits}-hex ID", digits=len(hex_id)), hex_id))
