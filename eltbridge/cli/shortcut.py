@@ -58,7 +58,8 @@ def _link(desktop: Path, arguments: list[str]) -> Path:
 
     def call(interface: ctypes.c_void_p, place: int, *values: Any) -> None:
         method = ctypes.cast(interface, ctypes.POINTER(ctypes.POINTER(ctypes.c_void_p)))[0][place]
-        windows.WINFUNCTYPE(windows.HRESULT)(method)(interface, *values)
+        kinds = ({str: ctypes.c_wchar_p, int: ctypes.c_int}.get(type(each), ctypes.c_void_p) for each in values)
+        windows.WINFUNCTYPE(windows.HRESULT, ctypes.c_void_p, *kinds)(method)(interface, *values)
 
     query_interface, release, save, set_folder, set_arguments, set_icon, set_path = 0, 2, 6, 9, 11, 17, 20
     windows.oledll.ole32.CoInitialize(None)

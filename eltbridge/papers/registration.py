@@ -57,10 +57,19 @@ def _tac(elt: Elt) -> str:
     return elt.tac or str((elt.code and elt.code.values.get("tac")) or "")
 
 
-def render_registration(job: Job, language: str = "") -> bytes:
-    israeli = all(elt.code.country == _ISRAEL for elt in job.elts if elt.code)
-    subtitle = Finding("paper.register_in_israel" if israeli else "paper.register")
-    sheet = FormSheet(phrase("ELT 406 registration"), subtitle, language or ("he" if israeli else "en"))
+def _israeli(job: Job) -> bool:
+    return all(elt.code.country == _ISRAEL for elt in job.elts if elt.code)
+
+
+def paper_language(job: Job, chosen: str) -> str:
+    return chosen or ("he" if _israeli(job) else "en")
+
+
+def render_registration(job: Job, language: str = "", unconfirmed: bool = False) -> bytes:
+    subtitle = Finding("paper.register_in_israel" if _israeli(job) else "paper.register")
+    sheet = FormSheet(phrase("ELT 406 registration"), subtitle, paper_language(job, language))
+    if unconfirmed:
+        sheet.banner(Finding("bundle.unconfirmed"), loud=True)
     if gaps := lacking(job):
         sheet.banner(Finding("paper.missing", gaps=list(gaps.values())))
     for elt in job.elts:

@@ -1,0 +1,216 @@
+"""What an inspector asks for: a cover, then each ELT's latest proof and its registration, in one signed PDF."""
+
+import io
+import json
+import tempfile
+from dataclasses import dataclass, field, replace
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+import pypdf
+
+from ..bench.job import now
+from ..bench.record import Record
+from ..files import dates
+from ..files.reports.pdf import is_pdf
+from ..findings import Finding, code_of, phrase
+from ..fleet.aircraft import AircraftFile, EltState
+from ..message.errors import InputError
+from ..message.hextext import grouped
+from ..settings import load_settings
+from ..store import chain
+from ..store.database import DamagedStoreError
+from ..store.pictures import PHOTO_SIDE, load_picture
+from ..store.records import Store
+from ..version import __version__
+from .authenticity import MANIFEST, examine_content
+from .canvas import Box
+from .foreign_pdf import FRAME, framed_pages
+from .id_and_photo import by_photo
+from .registration import paper_language, render_registration
+from .saving import reprint
+from .sheet import Cell, Sheet
+from .signing import load_signer
+
+
+class _Original(NamedTuple):
+    record: Record
+    content: bytes
+    reprint: bool
+
+    @property
+    def name(self) -> str:
+        return f"ELT-{self.record.expected_id}-{self.record.id}{'-reprint' * self.reprint}.pdf"
+
+
+@dataclass
+class _Part:
+    """A proof or a registration. It is in order only if nothing is `wanting`."""
+
+    title: str
+    wanting: list[str] = field(default_factory=list)
+    said: list[str] = field(default_factory=list)
+    pages: list[pypdf.PageObject] = field(default_factory=list)
+    original: _Original | None = None
+
+
+def render_bundle(file: AircraftFile, store: Store, language: str = "") -> bytes:
+    settings, today, language = load_settings(), dates.today(), paper_language(file.job, language)
+    signer = load_signer(settings.certificate)
+    elts = [
+        (state, [_proof(state, store, today, language), _registration(file, state, store, today, language)])
+        for state in file.elts
+        if state.in_service
+    ]
+    parts = [part for _, own in elts for part in own]
+    cover = _sheet(file, language, signer.fingerprint)
+    _cover(cover, file, elts, settings.shop_name, today)
+    originals = {part.original.name: part.original for part in parts if part.original}
+    listed = [{"file": name, "record": each.record.id, "reprint": each.reprint} for name, each in originals.items()]
+    manifest = json.dumps({"bundle": 1, "mark": file.mark, "originals": listed}, indent=2).encode()
+    cover.pdf.embed_file(bytes=manifest, basename=MANIFEST, mime_type="application/json", compress=True)
+    for name, each in originals.items():
+        cover.pdf.embed_file(bytes=each.content, basename=name, mime_type="application/pdf", compress=True)
+    writer, output = pypdf.PdfWriter(clone_from=io.BytesIO(cover.to_bytes())), io.BytesIO()
+    for page in (page for part in parts for page in part.pages):
+        writer.add_page(page, excluded_keys=["/Annots"])  # A printout's signature holds only in its own file.
+    writer.write(output)
+    return signer.sign(output.getvalue())
+
+
+def _sheet(file: AircraftFile, language: str, key: str = "") -> Sheet:
+    footer = Finding("bundle.footer", mark=file.mark, version=__version__, day=dates.today())
+    return Sheet(Finding("bundle.title", mark=file.mark), now(), language, footer, key)
+
+
+def _pages(content: bytes) -> list[pypdf.PageObject]:
+    return list(pypdf.PdfWriter(clone_from=io.BytesIO(content)).pages)
+
+
+def _proof(state: EltState, store: Store, today: date, language: str) -> _Part:
+    part = _Part(phrase("Proof of coding"))
+    if state.trouble and code_of(state.trouble) != "due.replaced":
+        part.wanting.append(Finding("bundle.trouble", trouble=state.trouble))
+    if not state.proof:
+        part.wanting.append(Finding("bundle.no_proof" if state.elt.code else "bundle.no_code"))
+        return part
+    try:
+        part.original = original = _original(store, state.proof.record_id, language)
+    except DamagedStoreError:
+        part.wanting.append(Finding("bundle.proof_damaged", record=state.proof.record_id))
+        return part
+    record, part.pages = original.record, _pages(original.content)
+    code = "bundle.by_photo" if by_photo(record) else "bundle.passed"
+    part.said += [Finding(code, day=state.proof.day, record=record.id), *record.marks, *record.conditions]
+    _add_due(part, state.proof_due, today)
+    part.said.append(Finding("bundle.reprint" if original.reprint else "bundle.original"))
+    return part
+
+
+def _original(store: Store, record_id: str, language: str) -> _Original:
+    record = store.get(record_id)
+    if content := store.original(record_id):
+        found = examine_content(content)
+        if found.record and found.record.id == record_id and not (found.problems or found.unchecked):
+            return _Original(record, content, reprint=False)
+    return _Original(record, reprint(store, record, language), reprint=True)
+
+
+def _add_due(part: _Part, due: date | None, today: date) -> None:
+    if due and due >= today:
+        if not part.wanting:
+            part.said.append(Finding("bundle.due", day=due))
+    else:
+        part.wanting.append(Finding("bundle.overdue", day=due) if due else Finding("bundle.undated"))
+
+
+def _registration(file: AircraftFile, state: EltState, store: Store, today: date, language: str) -> _Part:
+    part = _Part(phrase("Registration of the ELT"))
+    if state.trouble and code_of(state.trouble) == "due.replaced":
+        part.wanting.append(Finding("bundle.trouble", trouble=state.trouble))
+    if state.registered_on:
+        part.said.append(Finding("bundle.registered", day=state.registered_on))
+        _add_due(part, state.registration_due, today)
+    else:
+        part.wanting.append(Finding("bundle.unregistered"))
+    if state.confirmation and (content := chain.picture(store.db, state.confirmation.sha256)):
+        part.pages = _confirmation(_sheet(file, language), state, content)
+    if part.pages:
+        part.said.append(Finding("bundle.confirmed"))
+        return part
+    part.wanting.append(Finding("bundle.unreadable" if state.confirmation else "bundle.no_confirmation"))
+    if state.elt.code:
+        part.pages = _pages(render_registration(replace(file.job, elts=(state.elt,)), language, unconfirmed=True))
+        part.said.append(Finding("bundle.sheet_instead"))
+    return part
+
+
+def _confirmation(sheet: Sheet, state: EltState, content: bytes) -> list[pypdf.PageObject]:
+    """In a frame under our own heading, so that nothing a user attaches can pass for a page of ours."""
+    framed, jpeg = (framed_pages(content), b"") if is_pdf(content) else ([], _as_jpeg(content))
+    if not (framed or jpeg):
+        return []
+    for number in range(len(framed) or 1):
+        if number:
+            sheet.new_page()
+        sheet.text(sheet.take(8), Finding("bundle.confirmation", number=state.elt.number), 12, bold=True)
+        sheet.paragraph(Finding("bundle.not_read"), 8)
+        sheet.frame(Box(*FRAME).inset(-0.3, -0.3))
+    if jpeg:
+        sheet.picture(Box(*FRAME), jpeg)
+    pages = _pages(sheet.to_bytes())
+    for page, attached in zip(pages, framed, strict=False):
+        page.merge_page(attached)
+    return pages
+
+
+def _as_jpeg(content: bytes) -> bytes:
+    with tempfile.TemporaryDirectory(prefix="eltbridge-") as folder:
+        (path := Path(folder) / "confirmation").write_bytes(content)
+        try:
+            return load_picture(path, PHOTO_SIDE)
+        except InputError:
+            return b""
+
+
+def _cover(sheet: Sheet, file: AircraftFile, elts: list[tuple[EltState, list[_Part]]], shop: str, today: date) -> None:
+    sheet.text(sheet.take(11), phrase("ELT 406 papers for inspection"), 16, bold=True)
+    mark, *boxes = sheet.take(14).columns(46, 55, 55)
+    sheet.field(mark, phrase("Aircraft"), file.mark, 21, bold=True)
+    stated = ((phrase("Operator"), file.job.operator["name"]), (phrase("Shop"), shop), (phrase("Date"), str(today)))
+    for box, (label, value) in zip(boxes, stated, strict=True):
+        sheet.field(box, label, value)
+    sheet.y += 3
+    gaps = [
+        Finding("paper.lacks", part=phrase("ELT no. {number}", number=state.elt.number), field=part.title)
+        for state, parts in elts
+        for part in parts
+        if part.wanting
+    ]
+    summary = Finding("bundle.gaps", gaps=gaps) if gaps else Finding("bundle.in_order" if elts else "bundle.no_elts")
+    sheet.row(Cell(summary, bold=True, boxed=True, filled=bool(gaps) or not elts), size=10, ruled=False, margin=1.5)
+    for state, parts in elts:
+        _elt(sheet, state, parts)
+    sheet.y += 3
+    for gone in (state.elt for state in file.elts if not state.in_service):
+        sheet.paragraph(Finding("bundle.not_fitted", number=gone.number, code=gone.code.hex_id if gone.code else "-"))
+    sheet.paragraph(Finding("bundle.how_to_check"))
+
+
+def _elt(sheet: Sheet, state: EltState, parts: list[_Part]) -> None:
+    elt = state.elt
+    sheet.y += 1
+    sheet.heading(phrase("ELT no. {number}", number=elt.number), 45)
+    code, model, serial = sheet.take(10).columns(70, 58)
+    sheet.field(code, phrase("Assigned ID"), grouped(elt.code.hex_id) if elt.code else "", 13, mono=True)
+    sheet.field(model, phrase("ELT model"), elt.model)
+    sheet.field(serial, phrase("Serial number"), elt.serial_number)
+    for part in parts:
+        sheet.y += 1
+        heading = Finding("bundle.part_wanting" if part.wanting else "bundle.part_in_order", part=part.title)
+        sheet.banner(heading, loud=bool(part.wanting))
+        if part.wanting:
+            sheet.paragraph(Finding("joined", parts=part.wanting), bold=True)
+        for said in part.said:
+            sheet.paragraph(said)

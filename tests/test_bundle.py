@@ -1,0 +1,132 @@
+"""The inspector's bundle."""
+
+import io
+import json
+from datetime import timedelta
+from pathlib import Path
+
+import pypdf
+import pytest
+from fpdf import FPDF
+from PIL import Image
+from pypdf.generic import DecodedStreamObject, DictionaryObject, NameObject, RectangleObject, TextStringObject
+
+import eltbridge
+from eltbridge.files import dates
+from eltbridge.fleet.aircraft import aircraft_file, enter
+from eltbridge.papers import bundle, foreign_pdf
+from eltbridge.store.records import Store, open_store
+from support import BY_ADDRESS, BY_MARK, SHORT_BURST, cli, folded, pdf_text
+
+MARK = "4X-NIV"
+
+
+def prove(heard=SHORT_BURST, **more):
+    return eltbridge.verify(BY_MARK, tester=f"hex:{heard}", aircraft=MARK, elt_serial="1", **more)
+
+
+def register(confirmation=None, day=None):
+    facts = {"registered_on": str(day or dates.today()), **({"confirmation": "c"} if confirmation else {})}
+    with open_store() as store:
+        enter(store, MARK, {"elt": [facts]}, {"c": confirmation})
+
+
+def bundled(language="en"):
+    """The text of each page."""
+    with open_store() as store:
+        Path("b.pdf").write_bytes(bundle.render_bundle(aircraft_file(store, MARK, dates.today()), store, language))
+    return [folded(page.extract_text()) for page in pypdf.PdfReader("b.pdf").pages]
+
+
+def confirmation(pages=1):
+    """A filled form, with a script and an attachment wherever they can hang."""
+    pdf = FPDF(format="letter")
+    pdf.set_font("Helvetica", size=20)
+    for _ in range(pages):
+        pdf.add_page()
+        pdf.text(20, 30, "Registry confirms")
+        pdf.image(Image.new("RGB", (60, 40), "blue"), 20, 80)
+    pdf.link(10, 10, 50, 50, "https://example.org/UNWANTED")
+    writer, output = pypdf.PdfWriter(clone_from=io.BytesIO(pdf.output())), io.BytesIO()
+    script = DictionaryObject({NameObject("/JS"): TextStringObject("UNWANTED")})
+    page, resources = writer.pages[0], writer.pages[0]["/Resources"]
+    for holder in (page, resources, *(each.get_object() for each in resources["/Font"].values())):
+        holder[NameObject("/AA")] = DictionaryObject({NameObject("/O"): script})
+    resources[NameObject("/Properties")] = DictionaryObject({NameObject("/X"): script})
+    look = DecodedStreamObject()
+    look.set_data(b"BT /F1 12 Tf 2 6 Td (Filled owner) Tj ET")
+    look.update({NameObject("/BBox"): RectangleObject((0, 0, 200, 20)), NameObject("/Resources"): resources})
+    field = {"/Subtype": "/Widget", "/Rect": [57, 620, 257, 640], "/AA": {"/K": script}}
+    writer.add_annotation(0, field)[NameObject("/AP")] = DictionaryObject({NameObject("/N"): writer._add_object(look)})
+    writer.root_object[NameObject("/OpenAction")] = script
+    writer.add_attachment("UNWANTED.exe", b"UNWANTED")
+    writer.write(output)
+    return output.getvalue()
+
+
+def picture():
+    Image.new("RGB", (300, 400), "green").save("screen.png")
+    return Path("screen.png").read_bytes()
+
+
+def test_a_bundle_holds_the_original_and_only_the_look_of_a_users_pdf(monkeypatch):
+    record = prove(report="a.pdf")
+    monkeypatch.setattr(Store, "original", lambda *_: Path("a.pdf").read_bytes())
+    register(confirmation(2))
+    cover, proof, first, second = bundled()
+    assert "Each ELT on file has a current proof" in cover and "Entered by the technician" in cover
+    assert proof == folded(pdf_text("a.pdf"))
+    assert "Filled owner" in first and "Registry confirms" in second and "was not checked" in second
+    files = pypdf.PdfReader("b.pdf").attachments
+    assert len(files) == 2 and files[f"ELT-{BY_MARK}-{record.id}.pdf"] == [Path("a.pdf").read_bytes()]
+    assert b"UNWANTED" not in Path("b.pdf").read_bytes()
+    checked = cli("records", "check", "b.pdf")
+    assert checked.exit_code == 0 and "the bundle, and the 1 printout in it" in checked.stdout
+    (original,) = json.loads(cli("records", "check", "b.pdf", "--json").stdout)["originals"]
+    assert (original["record"]["id"], original["reprint"]) == (record.id, False)
+    Path("b.pdf").write_bytes(Path("b.pdf").read_bytes() + b"\n")
+    assert cli("records", "check", "b.pdf").exit_code == 1
+
+
+def test_the_bundles_signature_does_not_vouch_for_a_changed_original(monkeypatch):
+    record = prove(report="a.pdf")
+    changed = bundle._Original(record, Path("a.pdf").read_bytes() + b"\n", False)
+    monkeypatch.setattr(bundle, "_original", lambda *_: changed)
+    bundled()
+    checked = cli("records", "check", "b.pdf")
+    assert checked.exit_code == 1 and "inside the bundle: The file was added to" in checked.stdout
+
+
+def test_a_reprint_a_photograph_and_an_overdue_registration_say_so(monkeypatch):
+    register_with = picture()
+    prove(BY_MARK, photos=["screen.png"])
+    register(register_with, dates.today() - timedelta(800))
+    monkeypatch.setattr(Store, "original", lambda *_: None)
+    cover, proof, *_ = bundled()
+    assert all(words in cover for words in ("REPRINT", "photograph only", "ELT: NOT IN ORDER", "Overdue since"))
+    assert "printed again" in proof and "PASS" not in cover and len(pypdf.PdfReader("b.pdf").pages[-1].images) == 1
+    assert "Reprint" in cli("records", "check", "b.pdf").stdout
+
+
+def test_a_pass_that_a_later_failure_undid_is_not_enclosed():
+    prove()
+    prove(BY_ADDRESS)
+    cover, sheet = bundled()
+    assert "Proof of coding: NOT IN ORDER" in cover and "FAILED" in cover and "UNCONFIRMED" in sheet
+    assert "holds no proof of coding" in cli("records", "check", "b.pdf").stdout
+
+
+def test_an_aircraft_with_no_elt_is_not_in_order():
+    (cover,) = bundled()
+    assert "NOT IN ORDER. No ELT" in cover
+
+
+@pytest.mark.parametrize("fault", ["cut", "long", "slow", "neither"])
+def test_a_confirmation_that_cannot_be_shown_is_named_as_missing(fault, monkeypatch):
+    prove()
+    content = confirmation(foreign_pdf.MAX_PAGES + 1 if fault == "long" else 1)
+    register({"cut": content[:300], "neither": b"PK"}.get(fault, content))
+    if fault == "slow":
+        monkeypatch.setattr(foreign_pdf, "MAX_SECONDS", 0)
+    cover, *_, sheet = bundled()
+    assert "damaged, locked or too large" in cover and "NOT IN ORDER" in cover and "UNCONFIRMED" in sheet
