@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ..files.prose import tidy
 from ..findings import Finding
 from ..message.hextext import differ
 from ..rules.check import Check, Status
@@ -10,8 +11,8 @@ from .units import Unit, serial_key
 
 
 def whereabouts(unit: Unit) -> list[str]:
-    serial = unit.elt_serial and Finding("sighting.serial", serial=unit.elt_serial)
-    return [unit.aircraft, serial, Finding("sighting.record", id=unit.seen_in)]
+    serial = unit.elt_serial and Finding("sighting.serial", serial=tidy(unit.elt_serial))
+    return [tidy(unit.aircraft), serial, Finding("sighting.record", id=unit.seen_in)]
 
 
 def _has_serial(unit: Unit, serial: str) -> bool:

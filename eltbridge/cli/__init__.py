@@ -24,6 +24,7 @@ _DAILY = {
     "records": "records_command",
 }
 _COMMANDS = _DAILY | {
+    "aircraft": "aircraft_command",
     "form": "paperwork_commands",
     "registration": "paperwork_commands",
     "fleet": "fleet_command",

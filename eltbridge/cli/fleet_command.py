@@ -1,5 +1,6 @@
 """`eltbridge fleet`."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -7,21 +8,35 @@ import click
 
 from ..files.dates import ORDERS, Order, today
 from ..files.writing import save_as
-from ..findings import Wording, phrase
+from ..findings import Finding, Wording, phrase
+from ..findings.finding import code_of
 from ..fleet.audit import audit
 from ..fleet.beacon_list import Beacon, read_list
-from ..fleet.due import duties
+from ..fleet.due import Line, Overview, overview, soonest_first
 from ..fleet.duties import DEFAULT_WITHIN_DAYS
+from ..fleet.filing import file_list
 from ..store.records import open_store
-from .columns import padded
+from .columns import fitted, padded
 from .commands import Group
 from .options import overwrite_option, together
 from .output import EXIT_FAIL, json_option, say, show, show_json
 from .terminal import choose
 from .wording import wording
 
-_STATES = {"overdue": phrase("OVERDUE"), "due": phrase("DUE"), "later": phrase("LATER"), "unknown": phrase("UNKNOWN")}
+_STATES = {
+    "wrong": phrase("WRONG"), "overdue": phrase("OVERDUE"), "due": phrase("DUE"), "unknown": phrase("UNKNOWN"),
+    "later": phrase("LATER"),
+}  # fmt: skip
+_TROUBLES = {
+    "due.wrong_code": phrase("another ID was heard"), "due.failed": phrase("failed its test"),
+    "due.unverified": phrase("coded, not verified"), "due.never_passed": phrase("never passed"),
+    "due.replay": phrase("only a replay"), "due.edited": phrase("record edited"),
+    "due.undated": phrase("dated in the future"), "due.recoded": phrase("recoded or replaced"),
+    "due.replaced": phrase("replaced: register it"), "due.twin": phrase("ID on two units"),
+}  # fmt: skip
 _DUTIES = {"registration": phrase("registration"), "proof": phrase("proof"), "battery": phrase("battery")}
+_BY_PHOTO, _TYPED = phrase("proof (ID and photo)"), phrase("proof (typed)")
+_LISTED_WRONG = phrase("bad ID in the list")
 _list_options = together(
     click.option("--dates", type=click.Choice(ORDERS), help="How to read a date such as 01/02/2026."),
     click.option("--encoding", metavar="NAME", help="A CSV file's encoding, where it is not Unicode or Hebrew."),
@@ -44,6 +59,11 @@ def _read(path: Path, dates: Order | None, encoding: str | None) -> list[Beacon]
     return listed.beacons
 
 
+def _file(sound: list[Beacon]) -> None:
+    if unfiled := file_list(sound):
+        say(unfiled)
+
+
 def _beacon(line: dict[str, Any]) -> str:
     return padded(wording(line["registration"]), 9) + padded(wording(line["hex_id"] or ""), 17)
 
@@ -62,9 +82,9 @@ def fleet() -> None:
 @_list_options
 def check(path: Path, authority: str | None, dates: Order | None, encoding: str | None, as_json: bool) -> None:
     """Decode each ID and report what is wrong. Exit status 1 if anything is."""
-    beacons, faulty = _read(path, dates, encoding), 0
-    for line in audit(beacons, authority):
-        faulty += bool(line["problems"])
+    beacons, sound = _read(path, dates, encoding), []
+    for beacon, line in zip(beacons, audit(beacons, authority), strict=True):
+        sound += [] if line["problems"] else [beacon]
         if as_json:
             show_json(line)
             continue
@@ -74,6 +94,8 @@ def check(path: Path, authority: str | None, dates: Order | None, encoding: str 
         show(verdict, padded(wording(line["place"]), 11) + _beacon(line), bold=bool(line["problems"]))
         for text in (*line["problems"], *(phrase("Warning: {what}", what=warning) for warning in line["warnings"])):
             show(text, "    ")
+    _file(sound)
+    faulty = len(beacons) - len(sound)
     say(
         phrase(
             "{n} beacon, {faulty} with problems.", "{n} beacons, {faulty} with problems.", n=len(beacons), faulty=faulty
@@ -98,25 +120,50 @@ def due(
 ) -> None:  # fmt: skip
     """List the registrations, proofs and batteries that are due.
 
-    Those that are overdue, or of unknown date, are listed too.
+    Wrong codes, and those that are overdue or of unknown date, are listed too.
     """
     beacons = _read(path, dates, encoding) if path else None
+    if beacons:
+        _file([beacon for beacon, line in zip(beacons, audit(beacons), strict=True) if not line["problems"]])
+    day = today()
     with open_store() as store:
-        found = duties(beacons, store, today())
+        view = overview(beacons, store, day, within)
+    found = soonest_first(duty for line in view.lines for duty in line.duties)
     if calendar:
         from ..fleet.calendar_file import calendar_of
 
-        save_as(calendar, ".ics", calendar_of(found, Wording(wording.chosen or "en")), overwrite)
-        say(phrase("Calendar saved as {path:path}", path=calendar))
-    lines = [line for duty in found if (line := duty.to_dict(today(), within))["status"] != "later" or everything]
-    for line in lines:
-        if as_json:
-            show_json(line)
-        else:
-            when = padded(wording(_STATES[line["status"]]), 9) + padded(wording(line["due"] or ""), 12)
-            show(_DUTIES[line["what"]], when + _beacon(line))
-            show(line["basis"], "    ")
+        if content := calendar_of(found, Wording(wording.chosen or "en")):
+            save_as(calendar, ".ics", content, overwrite)
+        say(phrase("Calendar saved as {path:path}", path=calendar) if content else Finding("calendar.empty"))
+    if as_json:
+        for duty in found:  # With no list, programs expect no battery.
+            if (everything or duty.status(day, within) != "later") and (beacons or duty.what != "battery"):
+                show_json(duty.to_dict(day, within))
+    elif found:
+        _show(view, everything)
     if not found:
-        say(phrase("There is no real PASS in the records. Give a list."))
-    elif not lines:
+        say(Finding("due.nothing_known"))
+    elif view.counts["later"] == len(view.lines) and not everything:
         say(phrase("Nothing falls due within {n} day.", "Nothing falls due within {n} days.", n=within))
+
+
+def _show(view: Overview, everything: bool) -> None:
+    show(Finding("due.summary", "", n=len(view.lines), **view.counts), bold=True)
+    word, rows = cache(wording), []
+    for line in view.lines:
+        if everything or line.state != "later":
+            when = padded(word(_STATES[line.state]), 8) + padded(word(str(line.worst.due or "")), 11)
+            rows.append(fitted(word(_reason(line)), when + _beacon({"registration": line.mark, "hex_id": line.hex_id})))
+    if rows:
+        click.echo("\n".join(rows))
+        say(Finding("due.more"))
+
+
+def _reason(line: Line) -> str:
+    duty = line.worst
+    if said := duty.trouble or (duty.wrong and duty.basis):
+        parts = said.values["parts"] if isinstance(said, Finding) and said.code == "due.clauses" else [said]
+        return next((_TROUBLES[code] for code in map(code_of, parts) if code in _TROUBLES), _LISTED_WRONG)
+    if duty.proof and duty.proof.evidence == "id_and_photo":
+        return _BY_PHOTO
+    return _TYPED if duty.proof and duty.proof.origin == "typed" else _DUTIES[duty.what]

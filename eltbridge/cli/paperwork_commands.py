@@ -6,6 +6,7 @@ import click
 
 from ..files.writing import save_as
 from ..findings import phrase
+from ..fleet.filing import file_job
 from ..fleet.job_file import load_job
 from ..fleet.proposal import propose
 from ..message.encoder import DEFAULT_COUNTRY
@@ -42,6 +43,8 @@ def form(path: Path, output: Path, overwrite: bool, as_json: bool) -> None:
         )
     proposals = propose(job, Catalogue().rulebook("il", DEFAULT_COUNTRY))
     save_as(output, ".pdf", render_application(job, proposals), overwrite)
+    if unfiled := file_job(job, applying=not all(elt.code for elt in job.elts)):
+        say(unfiled)
     for elt, (code, remark) in zip(job.elts, proposals, strict=True):
         if as_json:
             show_json({"elt": elt.number, "hex_id": code and code.hex_id, "proposal": not elt.code, "remark": remark})
@@ -63,6 +66,8 @@ def registration(path: Path, output: Path, overwrite: bool, as_json: bool) -> No
 
     job = load_job(path)
     save_as(output, ".pdf", render_registration(job, wording.chosen), overwrite)
+    if unfiled := file_job(job):
+        say(unfiled)
     if as_json:
         show_json({"missing": missing(job)})
     else:

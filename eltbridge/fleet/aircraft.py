@@ -1,28 +1,25 @@
 """An aircraft's file: the facts that people entered, and what follows from its records."""
 
-import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
-from ..bench.units import Units, best_fit, serial_key
 from ..files import dates
-from ..files.prose import keyword, tidy
 from ..findings import Finding
-from ..message.errors import InputError
-from ..message.hextext import comparable, differ
+from ..message.hextext import comparable
 from ..store import entries, history
 from ..store.database import explained, transaction
 from ..store.records import Query, Store
 from .agreement import disagreements
 from .duties import DEFAULT_WITHIN_DAYS, Duty, Proof, Reckoner
-from .job_file import MAX_ELTS, Elt, Job, facts_of, job_of
-from .places import OF_THE_CODE, Facts, Place, entered, filled, places
+from .entering import MAX_ATTACHMENT_BYTES as MAX_ATTACHMENT_BYTES
+from .entering import Holdings, mark_of, write
+from .job_file import Elt, Job, job_of
+from .places import Facts, Place, entered, filled, places
 
 STAGES = ("applied", "assigned", "coded", "proven", "registered")
-MAX_RUNS, MAX_ATTACHMENT_BYTES = 200, 20_000_000
-_TABLES = ("operator", "aircraft", "applicant")
+MAX_RUNS = 200
 
 
 class Attachment(NamedTuple):
@@ -44,6 +41,7 @@ class EltState:
     registration_due: date | None
     confirmation: Attachment | None
     in_service: bool
+    proof_basis: str = ""
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -76,38 +74,6 @@ class AircraftFile:
         return {"mark": self.mark, "elts": [each.to_dict() for each in self.elts]}
 
 
-class Holdings:
-    """What the store holds about one mark."""
-
-    def __init__(self, store: Store, mark: str, today: date) -> None:
-        self.key = comparable(keyword(mark))
-        if not self.key:
-            raise InputError(Finding("aircraft.no_mark", "give_aircraft_mark"))
-        self.entries = dict(entries.read(store.db, [self.key])).get(self.key, [])
-        self.stored = entered(self.entries)
-        codes = [each["code"] for each in self.stored["elt"].values() if "code" in each]
-        self.runs = list(history.runs(store.db, today, ([self.key], codes)))
-        self.units = Units(self.runs)
-        self.places = places(self.key, self.stored["elt"], self.units)
-        self.mark = _mark(self.key, self.stored, self.units) or keyword(mark).upper()
-        told: Facts = {}
-        for place in self.places:
-            stated = history.details(store.db, place.unit) if place.unit else {}
-            place.facts = {key: stated[key] for key in ("position_source", "dongle") if key in stated} | place.facts
-            told |= stated
-        self.facts = self.stored | {
-            "operator": filled({"name": told.get("owner")}) | self.stored["operator"],
-            "aircraft": filled({"address": told.get("address")}) | self.stored["aircraft"],
-            "elt": [place.facts for place in self.places],
-        }
-        self.facts["aircraft"]["registration"] = self.mark
-
-
-def _mark(key: str, stored: Facts, units: Units) -> str:
-    met = (tidy(unit.aircraft).upper() for unit in units.by_mark.get(key, ()))
-    return str(stored["aircraft"].get("registration") or max(met, key=lambda mark: "-" in mark, default=""))
-
-
 def aircraft_file(store: Store, mark: str, today: date) -> AircraftFile:
     held, reckoner = Holdings(store, mark, today), Reckoner(store, today)
     job = job_of(held.facts, held.mark)
@@ -127,9 +93,9 @@ def each_aircraft(store: Store, today: date) -> Iterator[tuple[str, Facts, list[
         stored = entered(own)
         found = places(key, stored["elt"], units)
         claimed |= {place.unit for place in found}
-        yield _mark(key, stored, units) or key, stored, found
+        yield mark_of(key, stored, units) or key, stored, found
     for key, stored in unfiled.items():
-        yield _mark(key, stored, units), stored, places(key, {}, units)
+        yield mark_of(key, stored, units), stored, places(key, {}, units)
     for same in units.by_id.values():
         for unit in same:
             if not (unit.mark_key or unit.ended or unit in claimed):
@@ -202,7 +168,17 @@ def _state(job: Job, elt: Elt, place: Place, reckoner: Reckoner) -> EltState:
     in_service = place.is_on(comparable(mark))
     step = step if in_service else Finding("next.nothing")
     return EltState(
-        elt, stage, step, trouble, proof.proof, proof.due, registered, registration.due, confirmation, in_service
+        elt,
+        stage,
+        step,
+        trouble,
+        proof.proof,
+        proof.due,
+        registered,
+        registration.due,
+        confirmation,
+        in_service,
+        proof.basis,
     )
 
 
@@ -214,84 +190,3 @@ def enter(store: Store, mark: str, facts: Mapping[str, Any], attachments: Mappin
     """
     with explained(store.path), transaction(store.db):
         write(store, Holdings(store, mark, dates.today()), facts, attachments or {})
-
-
-def write(store: Store, held: Holdings, facts: Mapping[str, Any], attachments: Mapping[str, bytes]) -> None:
-    """Call inside a transaction."""
-    wanted, contents = held.facts | dict(facts), dict[str, bytes]()
-    for name in _TABLES:
-        wanted[name] = held.facts[name] | given if isinstance(given := facts.get(name, {}), Mapping) else given
-    if "address_octal" in facts.get("aircraft", {}) and "address" not in facts["aircraft"]:
-        wanted["aircraft"].pop("address", None)
-    wanted["elt"] = _elts(held, facts.get("elt", []), attachments, contents)
-    job = job_of(wanted, held.mark)
-    if differ(job.aircraft["registration"], held.mark) or not job.aircraft["registration"]:
-        raise InputError(
-            Finding("aircraft.other_mark", "check_both", mark=held.mark, other=job.aircraft["registration"])
-        )
-    new, old = facts_of(job), facts_of(job_of(held.facts, held.mark))
-    changes = {name: each for name in _TABLES if (each := _difference(held.stored[name], new[name]))}
-    if new["contact"] != old["contact"]:
-        changes["contact"] = new["contact"]
-    keys = set(held.stored["elt"])
-    for elt, now in zip(job.elts, new["elt"], strict=True):
-        before = old["elt"][elt.number - 1] if elt.number <= len(held.places) else {}
-        owner_changed = job.address != old["aircraft"].get("address") or "designator" in changes.get("operator", {})
-        if elt.code and (now.get("code") != before.get("code") or owner_changed):
-            job.require_agreement(elt, elt.code)
-        if now == before:
-            continue
-        if future := next((day for day in (elt.registered_on, elt.verified_on) if day and day > dates.today()), None):
-            raise InputError(Finding("aircraft.future_date", "check_entered_date", day=future))
-        key = (held.places[elt.number - 1].key if elt.number <= len(held.places) else "") or new_key(now, keys)
-        unit = best_fit(held.units.by_id.get(now.get("code", ""), ()), held.key, serial_key(elt.serial_number))
-        if unit and unit.ended:  # It is to carry this code again, whatever that run did.
-            now["despite"] = unit.ended.record_id
-        changes.setdefault("elt", {})[key] = _difference(held.stored["elt"].get(key, {}), now)
-    if changes:
-        entries.append(store.db, held.key, held.entries, changes, contents)
-
-
-def new_key(elt: Facts, taken: set[str]) -> str:
-    key = str(elt.get("code") or serial_key(elt.get("serial_number", "")) or f"#{len(taken) + 1}")
-    while key in taken:
-        key += "+"
-    taken.add(key)
-    return key
-
-
-def _difference(old: Facts, new: Facts) -> Facts:
-    return {key: new.get(key) for key in old | new if old.get(key) != new.get(key)}
-
-
-def _elts(held: Holdings, given: Any, attachments: Mapping[str, bytes], contents: dict[str, bytes]) -> list[Facts]:
-    elts = [dict(each) for each in held.facts["elt"]]
-    if isinstance(given, Mapping):
-        by_number = all(str(key).isdecimal() for key in given)
-        given = [each | {"number": key} for key, each in given.items()] if by_number else [given]
-    for place, each in enumerate(given, 1):
-        change = {key: None if value == "" else value for key, value in each.items()}
-        number = str(change.pop("number", place))
-        if not (number.isdecimal() and 1 <= int(number[:9]) <= max(len(elts), MAX_ELTS)):
-            raise InputError(Finding("aircraft.no_such_elt", mark=held.mark, number=number))
-        if int(number) > len(elts):
-            elts.append({})
-        elt = elts[min(int(number), len(elts)) - 1]
-        if (name := change.get("confirmation")) and isinstance(name, str):
-            if not 0 < len(content := attachments.get(name, b"")) <= MAX_ATTACHMENT_BYTES:
-                raise InputError(Finding("aircraft.bad_attachment", name=name, limit=MAX_ATTACHMENT_BYTES))
-            change["confirmation"] = {"name": name, "sha256": hashlib.sha256(content).hexdigest()}
-            contents[change["confirmation"]["sha256"]] = content
-        (read,) = facts_of(job_of({"elt": [change]}, held.mark))["elt"]
-        if _is_another(elt, read):  # What was registered and proven was the other code or unit.
-            stale: tuple[str, ...] = OF_THE_CODE
-        else:
-            stale = ("confirmation",) if elt.get("registered_on") not in (None, read.get("registered_on")) else ()
-            stale = stale if "registered_on" in change else ()
-        elt |= change | {key: None for key in stale if read.get(key) in (None, elt.get(key))}
-    return elts
-
-
-def _is_another(old: Facts, new: Facts) -> bool:
-    serials = (serial_key(each.get("serial_number", "")) for each in (old, new))
-    return differ(old.get("code"), new.get("code")) or differ(*serials)

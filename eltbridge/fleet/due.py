@@ -1,7 +1,7 @@
 """What falls due in a list of beacons, or in all the aircraft's files: registrations, proofs and batteries."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple
@@ -16,7 +16,8 @@ from ..store.records import Store
 from .agreement import disagreements
 from .aircraft import duties_of, each_aircraft
 from .beacon_list import Beacon
-from .duties import DEFAULT_WITHIN_DAYS, Duty, Reckoner, clauses
+from .duties import DEFAULT_WITHIN_DAYS as DEFAULT_WITHIN_DAYS
+from .duties import Duty, Reckoner, clauses
 from .places import Facts, entered
 
 STATES = ("wrong", "overdue", "due", "unknown", "later")  # Worst first.
@@ -57,8 +58,10 @@ def overview(
 
 
 def duties(beacons: Sequence[Beacon] | None, store: Store, today: date) -> list[Duty]:
-    """Soonest first."""
-    found = [duty for _, own in _each_elt(beacons, Reckoner(store, today)) for duty in own]
+    return soonest_first(duty for _, own in _each_elt(beacons, Reckoner(store, today)) for duty in own)
+
+
+def soonest_first(found: Iterable[Duty]) -> list[Duty]:
     return sorted(found, key=lambda duty: (duty.due or date.max, duty.registration))
 
 

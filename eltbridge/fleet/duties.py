@@ -24,6 +24,7 @@ class Proof(NamedTuple):
     record_id: str
     day: date
     evidence: str
+    origin: str = "measured"
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +49,7 @@ class Duty:
         return "overdue" if self.due < today else "due" if self.due <= today + timedelta(within_days) else "later"
 
     def to_dict(self, today: date, within_days: int) -> dict[str, Any]:
-        line = {"registration": self.registration, "hex_id": self.hex_id, "what": self.what}
+        line: dict[str, Any] = {"registration": self.registration, "hex_id": self.hex_id, "what": self.what}
         line |= {"due": self.due and self.due.isoformat(), "basis": self.basis}
         return line | {"status": self.status(today, within_days)}
 
@@ -106,7 +107,7 @@ class Reckoner:
         if unit and found and found.what not in ("replay", "unproven") and self._day(found.day) >= (listed or date.min):
             day, source = self._day(found.day), _source(found)
             if found.what == "proven":
-                proof = Proof(found.record_id, day, found.evidence or "")
+                proof = Proof(found.record_id, day, found.evidence or "", found.origin)
                 return duty(*self._renewal(hex_id, "proof", day, source), proof=proof)
             wrong = found.what == "failed" and bool(unit.heard_id)
             trouble = Finding("due.wrong_code" if wrong else _TROUBLES[found.what], source=source, heard=unit.heard_id)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..bench.units import Unit, Units, best_fit, serial_key
+from ..files.prose import tidy
+from ..message.hextext import differ
 from ..store.entries import Entry
 
 Facts = dict[str, Any]
@@ -12,9 +14,12 @@ OF_THE_CODE = ("registered_on", "confirmation", "verified_on")
 OF_THE_UNIT = (*OF_THE_CODE, "battery_expires", "replaces", "tac", "model")
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Place:
-    """`key` names it in entries, so that stations that number their ELTs differently still merge."""
+    """`key` names it in entries, so that stations that number their ELTs differently still merge.
+
+    Among the entered facts, `despite` names a run that took this code off the unit before it was entered again.
+    """
 
     key: str
     facts: Facts
@@ -67,7 +72,7 @@ def places(mark_key: str, elts: Facts, units: Units) -> list[Place]:
     for place in found:
         if met := place.unit:
             known = {"code": met.hex_id, "serial_number": met.elt_serial, "model": met.elt_model, "kind": met.kind}
-            place.facts = filled(known) | place.facts
+            place.facts = filled({key: text and tidy(text) for key, text in known.items()}) | place.facts
     return found
 
 
@@ -82,3 +87,20 @@ def _followed(place: Place, mark_key: str, units: Units) -> Place:
         unit = change.successor
     place.unit = unit
     return place
+
+
+def new_key(elt: Facts, taken: set[str]) -> str:
+    key = str(elt.get("code") or serial_key(elt.get("serial_number", "")) or f"#{len(taken) + 1}")
+    while key in taken:
+        key += "+"
+    taken.add(key)
+    return key
+
+
+def difference(old: Facts, new: Facts) -> Facts:
+    return {key: new.get(key) for key in old | new if old.get(key) != new.get(key)}
+
+
+def is_another(old: Facts, new: Facts) -> bool:
+    serials = (serial_key(each.get("serial_number", "")) for each in (old, new))
+    return differ(old.get("code"), new.get("code")) or differ(*serials)

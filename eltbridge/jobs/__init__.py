@@ -16,6 +16,8 @@ from ..bench.registry import Bench
 from ..bench.signals import terminate_as_interrupt
 from ..bench.trace import Trace
 from ..findings import Finding
+from ..fleet.filing import file_job
+from ..fleet.job_file import load_job
 from ..message.assigned import assigned_id
 from ..message.errors import InputError
 from ..message.message import Message
@@ -65,8 +67,8 @@ def _run(expect: str | Message | None, roles: dict[str, str | Device | None], op
         raise InputError(Finding("job.no_device", "name_device", role=missing))
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     stated = {each.name: given[each.name] for each in fields(Details) if each.name in given}
-    if "job" in given:
-        expect, stated = code_and_details(Path(given["job"]), given.get("elt"), expect, stated)
+    if file := load_job(Path(given["job"])) if "job" in given else None:
+        expect, stated = code_and_details(file, given.get("elt"), expect, stated)
     elif "elt" in given:
         raise InputError(Finding("job.elt_without_file", "give", fact="job"))
     assigned, operator, settings = assigned_id(expect), given.get("operator") or Operator(), load_settings()
@@ -83,6 +85,8 @@ def _run(expect: str | Message | None, roles: dict[str, str | Device | None], op
     )
     destination = Destination(report, Path(given.get("report_folder") or settings.report_folder), records, overwrite)
     with keeping(job, operator, settings, destination, given.get("photos", ())) as keeper:
+        if file:
+            file_job(file, records)  # The keeper reports a store that cannot be written.
         with terminate_as_interrupt(), tracer or contextlib.nullcontext():
             record = procedure.run(job, operator, timeout, keeper.station)
             if tracer:

@@ -1,11 +1,11 @@
 """One ELT of a job file, as the code and the details of a run."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
+from ..bench.units import serial_key
 from ..findings import Finding
-from ..fleet.job_file import Elt, Job, load_job
+from ..fleet.job_file import Elt, Job
 from ..message.assigned import assigned_id
 from ..message.errors import InputError
 from ..message.hextext import comparable
@@ -13,10 +13,10 @@ from ..message.message import Message
 
 
 def code_and_details(
-    path: Path, number: int | None, expect: str | Message | None, stated: Mapping[str, Any]
+    file: Job, number: int | None, expect: str | Message | None, stated: Mapping[str, Any]
 ) -> tuple[Message, dict[str, Any]]:
     """What was also given directly must agree with the file."""
-    file, given = load_job(path), None if expect is None else assigned_id(expect)
+    path, given = file.path, None if expect is None else assigned_id(expect)
     elt = _choose(file, number, given)
     if (code := elt.code or given) is None:
         raise InputError(Finding("job.elt_has_no_code", "add_code", path=path, elt=elt.number))
@@ -31,7 +31,8 @@ def code_and_details(
     }  # fmt: skip
     details = {key: value for key, value in details.items() if value not in (None, "")}
     for key in details.keys() & stated.keys():
-        if comparable(str(stated[key])) != comparable(str(details[key])):
+        plain = serial_key if key in ("elt_serial", "replaces") else comparable
+        if plain(str(stated[key])) != plain(str(details[key])):
             raise InputError(Finding("job.file_disagrees", "check_both", fact=key, path=path, held=details[key]))
     return code, {**stated, **details}
 

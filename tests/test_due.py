@@ -1,0 +1,151 @@
+"""Due dates follow from the runs in their true order."""
+
+import json
+from datetime import UTC, datetime, time, timedelta
+from pathlib import Path
+
+import pytest
+from icalendar import Calendar
+
+import eltbridge
+from eltbridge.files.dates import months_after, today
+from eltbridge.fleet.aircraft import aircraft_file
+from eltbridge.fleet.due import overview
+from eltbridge.store import chain
+from eltbridge.store.database import transaction
+from eltbridge.store.records import open_store
+from support import BY_ADDRESS, BY_MARK, BY_OPERATOR, LONG_BURST, SHORT_BURST, cli, status
+
+pytestmark = pytest.mark.usefixtures("no_printout")
+FAIL = {"verdict": "FAIL", "evidence": None}
+BARE = {"verdict": "INCOMPLETE", "evidence": None}
+
+
+def day(ago):
+    return today() - timedelta(ago)
+
+
+@pytest.fixture
+def add(tmp_path):
+    """Stores a run as some station made it, so many days ago."""
+    template = eltbridge.verify(BY_MARK, tester=f"hex:{SHORT_BURST}", records_folder=tmp_path / "else").to_dict()
+    numbers = iter(range(1, 1000))
+
+    def add(ago, code=BY_MARK, station="a", serial="1", mark="4X-NIV", **changes):
+        number, when = next(numbers), datetime.combine(day(ago), time(1), UTC).isoformat()
+        own = {"id": f"r{number}", "started_at": when, "expected_id": code, "received_id": code}
+        own["details"] = template["details"] | {"aircraft": mark, "elt_serial": serial}
+        with open_store(create=True) as store, transaction(store.db):
+            chain.append(store.db, json.dumps(template | own | changes), (station, number))
+
+    return add
+
+
+def lines():
+    with open_store() as store:
+        found = overview(None, store, today()).lines
+        for line in found:  # One aircraft's runs give what all the runs give.
+            own = aircraft_file(store, line.mark, today()).elts
+            assert line.duties[0].due in [each.proof_due for each in own]
+    return found
+
+
+def proofs():
+    return [(line.duties[0].due, line.duties[0].trouble and line.duties[0].trouble.code) for line in lines()]
+
+
+def renewed(ago):
+    return [(months_after(day(ago), 24), None)]
+
+
+def test_a_fail_whose_clock_was_behind_still_voids_the_proof(add):
+    add(10)
+    add(5000, **FAIL)
+    assert proofs() == [(day(10), "due.failed")]
+
+
+def test_a_fail_whose_clock_was_ahead_is_cleared(add):
+    add(-900, **FAIL)
+    add(3)
+    assert proofs() == renewed(3)
+
+
+@pytest.mark.parametrize("wrong", [-900, 1])
+def test_a_pass_whose_clock_was_ahead_gains_no_time(add, wrong):
+    add(300)
+    add(wrong)
+    add(200, **BARE)
+    add(100, **BARE)
+    assert proofs() == renewed(300)
+
+
+def test_a_lone_pass_in_the_future_has_no_date(add):
+    add(-900)
+    assert proofs() == [(None, "due.undated")]
+
+
+@pytest.mark.parametrize("station", ["b", "format 1 x"])
+def test_an_older_pass_that_is_merged_in_clears_no_fail(add, station):
+    add(5, station=station.replace("b", "a"), **FAIL)
+    add(50, station=station)
+    assert proofs() == [(day(5), "due.failed")]
+
+
+def test_an_export_of_an_earlier_date_clears_no_fail(add):
+    add(5, **FAIL)
+    add(1, as_of=str(day(50)))
+    assert proofs() == [(day(5), "due.failed")]
+
+
+def test_never_passed_and_then_a_photograph(add):
+    add(9, **BARE)
+    assert proofs() == [(None, "due.never_passed")]
+    add(8, verdict="INCOMPLETE", evidence="id_and_photo")
+    assert (proofs(), "photograph" in lines()[0].worst.basis) == (renewed(8), True)
+
+
+def test_recoded_and_not_verified(add):
+    add(9, serial="004512")
+    add(8, BY_ADDRESS, serial="4512", write_begun=True, received_id=None, **BARE)
+    assert (proofs(), lines()[0].hex_id) == ([(day(8), "due.unverified")], BY_ADDRESS)
+
+
+def test_one_id_on_two_stations_units(add):
+    add(9)
+    add(8, station="b", serial="2")
+    assert [(line.state, line.worst.trouble.code) for line in lines()] == [("wrong", "due.twin")] * 2
+
+
+def test_a_replaced_elt_must_be_registered():
+    for options in ({"elt_serial": "1"}, {"elt_serial": "2", "replaces": "01"}):
+        eltbridge.verify(BY_MARK, tester=f"hex:{SHORT_BURST}", **options)
+    assert [(line.state, line.serial, line.worst.trouble.code) for line in lines()] == [("due", "2", "due.replaced")]
+
+
+def test_the_wrong_beacon_is_not_tied_to_the_aircraft():
+    eltbridge.verify(BY_MARK, tester=f"hex:{LONG_BURST}", elt_serial="1")
+    record = eltbridge.verify(BY_ADDRESS, tester=f"hex:{LONG_BURST}", aircraft="4X-ABC", elt_serial="2")
+    assert status(record, "duplicate_id") == "pass"
+    assert [(line.state, line.mark) for line in lines()] == [("wrong", "4X-NIV"), ("later", "4X-ABC")]
+
+
+def test_an_edited_record_proves_nothing(add):
+    add(9, **FAIL)
+    with open_store() as store:
+        store.db.execute("UPDATE records SET verdict = 'PASS'")
+    assert proofs() == [(None, "due.edited")]
+
+
+def test_the_view_leads_with_the_worst_and_names_forge_nothing(add):
+    add(800, BY_OPERATOR, serial="1", mark="4X-A\nDUE\x1b[2J\u202e\x9b")
+    add(700, BY_ADDRESS, serial="2", mark="4X-ABC")
+    add(1, serial="3", **FAIL | {"received_id": BY_ADDRESS})
+    shown = cli("fleet", "due", "--calendar", "due.ics").stdout
+    assert shown.splitlines()[0] == "3 ELTs: 1 wrong, 1 overdue, 1 due, 0 unknown, 0 later."
+    assert [line.split()[0] for line in shown.splitlines()[1:]] == ["WRONG", "OVERDUE", "DUE"]
+    events = Calendar.from_ical(Path("due.ics").read_bytes()).walk("VEVENT")
+    assert all(text.isprintable() for text in (*shown.split("\n"), *(event["summary"] for event in events)))
+
+
+def test_no_calendar_is_saved_without_a_date():
+    assert (cli("fleet", "due", "--calendar", "due.ics").exit_code, Path("due.ics").exists()) == (0, False)
