@@ -62,13 +62,12 @@ def entries():
 
 
 def test_a_job_file_and_a_list_fill_it_once():
-    for again in (False, True):
-        before = entries()
+    for _ in range(2):
         cli("form", ROOT / "examples/job.toml", "--output", "a.pdf", "--overwrite")
-        if not again:
-            assert steps() == [("assigned", "next.code"), ("applied", "next.enter_code")]
+        assert (steps(), entries()) == ([("assigned", "next.code"), ("applied", "next.enter_code")], 1)
+    for _ in range(2):
         cli("fleet", "check", ROOT / "examples/fleet.csv")
-        assert (entries() == before) == again
+        assert entries() == 3
     (shown,) = json_lines(cli("aircraft", "4xniv", "--json"))
     assert [(each["hex_id"], each["registration_due"]) for each in shown["elts"]] == [
         (BY_ADDRESS, "2027-03-25"),
