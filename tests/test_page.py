@@ -272,7 +272,8 @@ def test_due_dates_from_a_dropped_list(bench):
     bench.tab("Due")
     bench.sees("Nothing yet")
     bench.drop("fleet.csv", (ROOT / "examples/fleet.csv").read_bytes())
-    expect(bench.page.locator("#due-found tbody tr")).to_have_count(9)
+    expect(bench.page.locator("#due-found tbody tr")).to_have_count(3)
+    assert sum(map(int, bench.page.locator("#due-summary b").all_inner_texts())) == 3
 
 
 def test_hebrew_on_a_tablet(browser):

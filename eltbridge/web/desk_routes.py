@@ -4,6 +4,7 @@ import contextlib
 import io
 import threading
 from dataclasses import asdict
+from datetime import date
 from itertools import islice
 
 from flask import Blueprint, Response, current_app, request, send_file
@@ -19,7 +20,8 @@ from ..files.dates import ORDERS, today
 from ..files.home import home
 from ..findings import Finding
 from ..fleet.beacon_list import read_list
-from ..fleet.due import DEFAULT_WITHIN_DAYS, duties
+from ..fleet.due import overview
+from ..fleet.duties import DEFAULT_WITHIN_DAYS, Duty
 from ..message.decoder import decode
 from ..message.errors import InputError
 from ..papers.saving import default_name, reprint
@@ -30,10 +32,10 @@ from .job_form import Form, remembered
 from .job_routes import printout_folder
 from .runner import Runner
 from .uploads import Uploads
-from .views import View, burst_view, message_view, prose, record_view
+from .views import MOST_ROWS, View, burst_view, message_view, prose, record_view
 from .wording import entries
 
-MOST_ROWS, MOST_BURSTS = 200, 20
+MOST_BURSTS = 20
 
 
 def desk_routes(runner: Runner, uploads: Uploads) -> Blueprint:
@@ -91,13 +93,14 @@ def desk_routes(runner: Runner, uploads: Uploads) -> Blueprint:
 
     @routes.get("/records/<record_id>/pdf")
     def pdf(record_id: str) -> Response:
-        """The job that is on the screen gets the file that it saved; any other is printed again."""
+        """The file that the job saved, if it is on the screen or its `original` is asked for; or else a reprint."""
         record = runner.current.record if runner.current else None
         if record and record.id == record_id and (saved := printout_folder() / default_name(record)).is_file():
             content = saved.read_bytes()
         else:
             with open_store() as store:
-                content = reprint(store, record := store.get(record_id))
+                record = store.get(record_id)
+                content = (store.original(record.id) if "original" in request.args else None) or reprint(store, record)
         return send_file(io.BytesIO(content), as_attachment=True, download_name=default_name(record).name)
 
     @routes.post("/due")
@@ -106,9 +109,19 @@ def desk_routes(runner: Runner, uploads: Uploads) -> Blueprint:
         order = next((each for each in ORDERS if each == form.text("dates")), None)
         listed = read_list(uploads.path(form.text("upload")), order) if form.text("upload") else None
         with open_store() as store:
-            found = duties(listed.beacons if listed else None, store, today())
-        shown = [d.to_dict(today(), DEFAULT_WITHIN_DAYS) | {"basis": prose(d.basis)} for d in found[: 5 * MOST_ROWS]]
-        return {"duties": shown, "total": len(found), "notes": [*map(prose, listed.notes if listed else ())]}
+            found = overview(listed.beacons if listed else None, store, today())
+        lines = found.lines[: 5 * MOST_ROWS]
+        duties = [duty for line in found.lines for duty in line.duties]
+        duties.sort(key=lambda duty: (duty.due or date.max, duty.registration))
+        return {
+            "counts": list(found.counts.items()),
+            "lines": [
+                each._asdict() | {"worst": _duty(each.worst), "duties": [*map(_duty, each.duties)]} for each in lines
+            ],
+            "notes": [*map(prose, listed.notes if listed else ())],
+            "duties": [*map(_duty, duties[: 5 * MOST_ROWS])],  # With `total`, the first release's answer.
+            "total": len(duties),
+        }
 
     @routes.route("/settings", methods=["GET", "POST"])
     def settings() -> View:
@@ -124,3 +137,7 @@ def desk_routes(runner: Runner, uploads: Uploads) -> Blueprint:
         return asdict(current) | about
 
     return routes
+
+
+def _duty(duty: Duty) -> View:
+    return duty.to_dict(today(), DEFAULT_WITHIN_DAYS) | {"basis": prose(duty.basis)}

@@ -9,13 +9,16 @@ from .. import jobs
 from ..bench.job import Details
 from ..bench.operator import Operator
 from ..bench.record import Record
+from ..files.dates import today
 from ..files.home import home, made_private
 from ..files.reports.documents import report_text
 from ..findings import Finding
+from ..fleet.aircraft import aircraft_file
 from ..message.errors import InputError
 from ..rules.catalogue import Catalogue
 from ..settings import load_settings
 from ..store.pictures import PHOTO_SIDE, load_picture, require_room_for
+from ..store.records import open_store
 from .job_form import Form, remember
 from .runner import PageOperator, Runner
 from .uploads import Uploads
@@ -51,6 +54,11 @@ def job_routes(runner: Runner, uploads: Uploads) -> Blueprint:
         photos = [uploads.path(each) for each in (form.text("photos") or "").split()]
         options = {**form.options(), "tester": tester, "photos": photos, "report_folder": printout_folder()}
         options["language"] = chosen_language()
+        # What the form has no field for, unless it was since turned to another aircraft.
+        if from_file := form.text("from_file") if form.text("from_file") == form.text("aircraft") else None:
+            with open_store() as store:
+                filed = aircraft_file(store, from_file, today()).job
+            options |= {"owner": filed.operator["name"] or None, "address": filed.address}
 
         def job(operator: Operator) -> Record:
             if programmer:
@@ -58,9 +66,10 @@ def job_routes(runner: Runner, uploads: Uploads) -> Blueprint:
             return jobs.verify(assigned, operator=operator, **options)
 
         plan = {"writes": bool(programmer), "assigned": identity_view(assigned), "photos": len(photos)}
-        run = runner.start(plan, job)
+        run = runner.start(plan | {"from_file": from_file}, job)
         if not form.text("upload"):
-            remember({"programmer": programmer or "", "tester": tester})
+            # A test from an aircraft's file is no choice to do without the programmer.
+            remember({"tester": tester} | ({} if from_file and not programmer else {"programmer": programmer or ""}))
         return run.state()
 
     @routes.get("/run")

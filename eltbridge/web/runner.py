@@ -3,7 +3,7 @@
 import contextlib
 import secrets
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -125,8 +125,7 @@ class Runner:
         self._lock = threading.Lock()
 
     def start(self, plan: dict[str, Any], job: Callable[[Operator], Record]) -> PageOperator:
-        with self._lock:
-            self._require_idle()
+        with self.idle():
             self.current = operator = PageOperator(plan)
             self._thread = threading.Thread(target=_work, args=(operator, job), daemon=True)
             self._thread.start()
@@ -138,9 +137,8 @@ class Runner:
         return self.current
 
     def dismiss(self, run_id: str) -> None:
-        with self._lock:
+        with self.idle():
             self.named(run_id)
-            self._require_idle()
             self.current = None
 
     def stop(self) -> None:
@@ -151,9 +149,13 @@ class Runner:
                 with contextlib.suppress(KeyboardInterrupt):
                     self._thread.join(0.2)
 
-    def _require_idle(self) -> None:
-        if self.current and not self.current.ended:
-            raise BusyError(Finding("page.busy", "finish_job"))
+    @contextlib.contextmanager
+    def idle(self) -> Iterator[None]:
+        """No job is running, and none starts meanwhile."""
+        with self._lock:
+            if self.current and not self.current.ended:
+                raise BusyError(Finding("page.busy", "finish_job"))
+            yield
 
 
 def _work(operator: PageOperator, job: Callable[[Operator], Record]) -> None:

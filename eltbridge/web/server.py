@@ -22,12 +22,14 @@ from ..findings import Finding
 from ..findings.languages import catalogue, languages
 from ..message.errors import EltbridgeError, InputError
 from ..settings import checked_language
+from .aircraft_routes import aircraft_routes
 from .desk_routes import desk_routes
 from .guard import guard
 from .job_form import MAX_FORM_BYTES, controls
 from .job_routes import job_routes
 from .runner import BusyError, Runner
 from .running import Address, announced
+from .store_routes import store_routes
 from .uploads import MAX_UPLOAD_BYTES, Uploads
 from .views import prose
 from .wording import PageWording, WordedJSON
@@ -44,7 +46,7 @@ def create_app(port: int, token: str, runner: Runner, uploads: Uploads, language
     )
     app.json = WordedJSON(app)
     guard(app, port, token)
-    for routes in (job_routes, desk_routes):
+    for routes in (job_routes, desk_routes, aircraft_routes, store_routes):
         app.register_blueprint(routes(runner, uploads), url_prefix=f"/{token}/api")
 
     @app.before_request

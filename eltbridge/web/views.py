@@ -5,14 +5,16 @@ from typing import Any
 
 from ..bench.grading import Graded, grade
 from ..bench.operator import Prompt
-from ..bench.record import Record
+from ..bench.record import Record, Verdict
 from ..findings import Finding, code_of
 from ..message.decoder import decode
 from ..message.message import Message, Row
+from ..papers.id_and_photo import by_photo, shown_checks, statement
 from ..papers.plots import PLOTS
 from ..rules.check import Check
 
 View = dict[str, Any]
+MOST_ROWS = 200
 
 
 def prose(said: object) -> str:
@@ -93,6 +95,8 @@ def _bits_by_number(rows: Iterable[Row]) -> dict[int, str]:
 def record_view(record: Record) -> View:
     expected, received = decode(record.expected_id), decode(record.received_id) if record.received_id else None
     burst = None if record.shown_burst is None else record.bursts[record.shown_burst]
+    proof = record.check("proof")
+    bare_id = proof is not None and proof.code == "proof.bare_id"
     plots = [
         {"title": title, "ticks": ticks, "step": step, **burst.plots[name]}
         for name, (title, ticks, step) in PLOTS.items()
@@ -103,7 +107,9 @@ def record_view(record: Record) -> View:
         **{key: prose(getattr(record, key)) for key in ("headline", "beacon_state")},
         **{key: [*map(prose, getattr(record, key))] for key in ("marks", "conditions", "notes")},
         "devices": [vars(device) | {"description": prose(device.description)} for device in record.devices],
-        "meaning": Finding(f"meaning.{record.verdict.lower()}"),
+        "meaning": Finding("photo.meaning" if by_photo(record) else f"meaning.{record.verdict.lower()}"),
+        "statement": statement(record) if by_photo(record) else [],
+        "wants_photo": record.verdict is Verdict.INCOMPLETE and bare_id and not record.photos,
         "live_burst": record.live_burst,
         "reminders": [Finding("history.replaced", serial=record.replaced_serial)] if record.replaced_serial else [],
         "next_proof": record.next_proof,
@@ -111,7 +117,7 @@ def record_view(record: Record) -> View:
         "received": received and identity_view(received),
         "other_protocol": received and not _same_protocol(expected, received),
         "message": burst and burst_view(grade(burst, record.details.short_self_test), expected),
-        "checks": checks_view(record.checks),
+        "checks": checks_view(shown_checks(record)),
         "unasked": [check.id for check in record.unasked],
         "plots": plots,
     }

@@ -41,6 +41,10 @@ function dragging(event, over) {
 addEventListener("dragover", (event) => dragging(event, true));
 addEventListener("dragleave", (event) => dragging(event, false));
 addEventListener("drop", (event) => {
-  const shown = [...zones.keys()].find((zone) => zone.offsetParent);
-  if (dragging(event, false) && shown) zones.get(shown)([...event.dataTransfer.files]);
+  const shown = [...zones.keys()].find((zone) => zone.offsetParent && zone.matches(".drop"));
+  if (!dragging(event, false)) return;
+  // Each ELT has a zone of its own, so only the one under the pointer can be meant.
+  const input = event.target.closest?.(".step-form")?.querySelector("[type=file]");
+  if (input) Object.assign(input, { files: event.dataTransfer.files }).dispatchEvent(new Event("change", { bubbles: true }));
+  else if (shown) zones.get(shown)([...event.dataTransfer.files]);
 });

@@ -16,6 +16,7 @@ const showMeaning = latestOnly($("#meaning"), (error) => notice(error.message, "
 const attachments = new Attachments(pickers, refresh);
 const { draft } = kept;
 let usualTechnician = "";
+let usualProgrammer = "";
 
 const devices = () => Object.fromEntries(Object.entries(pickers).map(([role, picker]) => [role, picker.device]));
 const hasIdentity = () => IDENTITY.some((name) => valuesOf(form)[name]?.trim());
@@ -72,6 +73,7 @@ export async function findDevices() {
   const technician = form.elements.technician;
   if (technician.value === usualTechnician) technician.value = found.technician;
   usualTechnician = found.technician;
+  usualProgrammer = chosen.programmer || "guided";
   if (firstLook && draft) restoreDraft();
   refresh();
 }
@@ -81,9 +83,24 @@ export function clearJob() {
   const staying = [form.elements.technician, ...form.querySelectorAll(".device :is(select, input)")];
   const values = staying.map((control) => control.value);
   form.reset();
+  form.elements.from_file.value = "";
   staying.forEach((control, n) => (control.value = values[n]));
   attachments.set({ recording: null, photos: [] });
 }
+
+// An ELT of an aircraft's file. Its devices are the usual ones.
+export async function fillJob(values, writes) {
+  await findDevices();
+  clearJob();
+  restore(form, values);
+  programmer.choose(writes ? programmer.device || usualProgrammer : "");
+  refresh();
+}
+
+export const testRequest = () => ({ ...request(), programmer: "" });
+
+// The simulator proves nothing, and a file must first be dropped.
+export const testerIsReady = () => !["sim", "file"].includes(tester.select.value);
 
 export function focusCode() {
   $("[data-by]:enabled input", form).focus();

@@ -1,21 +1,33 @@
 // Starts the page: its language, its tabs and the job.
+import { enterAircraft } from "./aircraft.js";
 import { guarded, post } from "./api.js";
 import { enterDecoder } from "./decoder.js";
-import { $, kept, restore, valuesOf } from "./dom.js";
+import { $, fill, kept, restore, valuesOf } from "./dom.js";
 import { enterDue } from "./due.js";
 import { findDevices, focusCode, setUpJob } from "./job.js";
+import { notice } from "./parts.js";
 import { enterRecords } from "./records.js";
-import { closeResult, follow, start } from "./run.js";
+import { closeResult, follow, start, stopFollowing } from "./run.js";
+import { warnOfBackup } from "./safekeeping.js";
 import { enterSettings } from "./settings.js";
+import { _ } from "./words.js";
 
-const TABS = { job: findDevices, records: enterRecords, due: enterDue, decoder: enterDecoder, settings: enterSettings };
+const TABS = {
+  job: findDevices,
+  aircraft: enterAircraft,
+  due: enterDue,
+  records: enterRecords,
+  decoder: enterDecoder,
+  settings: enterSettings,
+};
 
 const openTab = guarded(async () => {
-  const [wanted, item] = location.hash.slice(1).split("/");
+  const [wanted, ...item] = location.hash.slice(1).split("/");
   const tab = Object.hasOwn(TABS, wanted) ? wanted : "job";
   for (const section of document.querySelectorAll("[data-tab]")) section.hidden = section.dataset.tab !== tab;
   for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#${tab}` ? "page" : null;
-  await TABS[tab](item);
+  warnOfBackup();
+  await TABS[tab](...item.map(decodeURIComponent));
 });
 
 // Leads from a remedy to the control that it names.
@@ -36,8 +48,17 @@ addEventListener("click", (event) => {
   event.preventDefault();
   reach(event.target.dataset.fact);
 });
-for (const button of document.querySelectorAll("header button"))
+for (const button of document.querySelectorAll("header button[lang]"))
   button.onclick = guarded(() => post("language", { language: button.value }).then(() => location.reload()));
+$("#quit").onclick = guarded(async () => {
+  if (!confirm(_("Quit eltbridge? Every finished job is in the records."))) return;
+  await post("quit");
+  stopFollowing();
+  removeEventListener("hashchange", openTab);
+  fill($("header"), $("h1"));
+  for (const part of $("main").children) part.hidden = true;
+  $("main").append(notice(_("eltbridge has stopped. You may close this window.")));
+});
 for (const form of [$("#records-form"), $("#due-form"), $("#decoder-form")]) {
   restore(form, kept[form.id]);
   form.addEventListener("input", () => (kept[form.id] = valuesOf(form)));

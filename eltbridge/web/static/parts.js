@@ -3,8 +3,9 @@ import { guarded } from "./api.js";
 import { h, withAttributes } from "./dom.js";
 import { _, entry, ngettext, say } from "./words.js";
 
-export const SIGNS = { pass: "✓", PASS: "✓", fail: "✗", FAIL: "✗", overdue: "!", warn: "!", due: "!", INCOMPLETE: "?" };
-const STANDING = { overdue: _("overdue"), due: _("due"), later: _("later"), unknown: _("unknown") };
+export const SIGNS = { pass: "✓", PASS: "✓", fail: "✗", FAIL: "✗", wrong: "✗", overdue: "!", warn: "!", due: "!", INCOMPLETE: "?" };
+const STANDING = { wrong: _("wrong code"), overdue: _("overdue"), due: _("due"), later: _("later"), unknown: _("unknown") };
+const ORIGINS = { typed: _("typed"), replayed: _("replayed") };
 const URGENCY = { fail: 2, warn: 1 };
 
 export const sign = (text) => withAttributes(h("span", text), { "aria-hidden": "true" });
@@ -58,3 +59,7 @@ export function table(headings, lines) {
 export const onlyFirst = (n) =>
   say(ngettext("Only the first {n} is shown.", "Only the first {n} are shown.", n), "p.quiet");
 export const fileLine = (name, remove) => h("li", typed(name), remove && button(_("Remove"), remove, "small"));
+export const fileHash = (mark) => `#aircraft/${encodeURIComponent(mark)}`;
+export const fileLink = (mark) => mark && withAttributes(h("a", h("code", mark)), { href: fileHash(mark) });
+export const localTime = (utc) => new Date(utc).toLocaleString("sv", { dateStyle: "short", timeStyle: "short" });
+export const origin = (run) => run.origin !== "measured" && [" ", say(ORIGINS[run.origin] ?? run.origin, "small")];

@@ -1,22 +1,20 @@
 // Search, show and print again.
 import { get, latestOnly, post } from "./api.js";
 import { $, fill, h, valuesOf } from "./dom.js";
-import { button, hex, notice, onlyFirst, refusal, status, table, typed } from "./parts.js";
+import { button, fileLink, hex, localTime, notice, onlyFirst, origin, refusal, status, table, typed } from "./parts.js";
 import { focusVerdict, pdfButton, result } from "./result.js";
 import { _, entry, say } from "./words.js";
 
 const HEADINGS = [_("Date"), _("Verdict"), _("Aircraft"), _("Assigned ID"), _("ELT serial number"), ""];
-const ORIGINS = { typed: _("typed"), replayed: _("replayed") };
 const form = $("#records-form");
 const showFound = latestOnly($("#records-found"), refusal);
 
 const openButton = (id) => button(_("Open"), () => (location.hash = `#records/${id}`), "small");
-const localTime = (utc) => new Date(utc).toLocaleString("sv", { dateStyle: "short", timeStyle: "short" });
 
 const line = (run) => [
   h("code", localTime(run.started_utc)),
-  [status(run.verdict), run.origin !== "measured" && [" ", say(ORIGINS[run.origin] ?? run.origin, "small")]],
-  h("code", run.aircraft),
+  [status(run.verdict), origin(run)],
+  fileLink(run.aircraft),
   hex(run.expected_id),
   typed(run.elt_serial),
   h("span.actions", openButton(run.id), pdfButton(run.id, _("Print again"), "small")),

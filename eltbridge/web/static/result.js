@@ -6,6 +6,8 @@ import { SIGNS, button, card, checks, hex, identity, notice, rows, sign, typed }
 import { plot } from "./plots.js";
 import { _, entry, say } from "./words.js";
 
+const WAY_OUT = _("Test again, and drop a photograph of the tester's screen before you enter the ID.");
+
 export const pdfButton = (id, label, kind) => button(label, () => download(`records/${id}/pdf`), kind);
 
 export function focusVerdict(root) {
@@ -14,10 +16,11 @@ export function focusVerdict(root) {
 }
 
 function verdict(record) {
-  const word = h("h2", sign(SIGNS[record.verdict]), entry(`verdict.${record.verdict}`));
+  const name = record.evidence === "id_and_photo" ? _("ID and photograph") : entry(`verdict.${record.verdict}`);
+  const word = h("h2", record.evidence !== "id_and_photo" && sign(SIGNS[record.verdict]), name);
   const due = record.next_proof && say(_("The next proof is due by {date}.", { date: record.next_proof }), "p");
-  const reason = h("div", say(record.meaning, "p"), say(record.headline, "p"), due);
-  return withAttributes(h(`div.verdict.${record.verdict}`, word, reason), { tabindex: -1, role: "status" });
+  const reason = h("div", say(record.meaning, "p"), record.evidence !== "id_and_photo" && say(record.headline, "p"), due);
+  return withAttributes(h(`div.verdict.${record.verdict}.${record.evidence ?? ""}`, word, reason), { tabindex: -1, role: "status" });
 }
 
 function particulars(record) {
@@ -54,11 +57,13 @@ export function result(record, actions, notices = []) {
   return [
     record.marks.map((mark) => notice(mark, "mark")),
     verdict(record),
+    record.statement.length > 0 && h("div.card", rows(record.statement.map(([label, text]) => [label, say(text)]))),
+    record.wants_photo && notice(`${record.authority === "il" ? _("CAAI accepts a photograph.") : ""} ${WAY_OUT}`, "warn"),
     record.live_burst && notice(_("A live distress burst was heard"), "fail"),
     record.stop && record.action === "program" && notice(record.beacon_state, "warn"),
     [...record.conditions, ...record.reminders, ...warnings.map((c) => c.detail)].map((text) => notice(text, "warn")),
     notices,
-    h("p.actions", pdfButton(record.id, _("Get the printout (PDF)"), "primary.large"), actions),
+    h("p.actions", pdfButton(record.id, _("Get the printout (PDF)"), record.wants_photo ? "" : "primary.large"), actions),
     h("div.columns", card(_("Assigned ID"), identity(record.assigned)), card(_("Received ID"), heard)),
     other_protocol && notice(_("The two IDs use different protocols, so their bits cannot be compared.")),
     message && card(shown, bits(message)),

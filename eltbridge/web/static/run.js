@@ -2,10 +2,11 @@
 import { get, guarded, post, showTrouble, upload } from "./api.js";
 import { $, fill, h } from "./dom.js";
 import { isPicture, onFiles } from "./drop.js";
-import { clearJob, focusCode } from "./job.js";
-import { button, fileLine, identity, notice } from "./parts.js";
+import { clearJob, focusCode, testRequest } from "./job.js";
+import { button, fileHash, fileLine, identity, notice } from "./parts.js";
 import { showAlarm, showQuestion, words } from "./prompts.js";
 import { focusVerdict, result } from "./result.js";
+import { warnOfBackup } from "./safekeeping.js";
 import { _, say } from "./words.js";
 
 const STEPS = [
@@ -17,11 +18,12 @@ const STEPS = [
   ["listen", _("Hear the self-test")],
   ["checks", _("Check and sign")],
 ];
-const NOTICES = ["unfinished", "trace_failed"];
+const NOTICES = ["unfinished", "trace_failed", "new_key", "original_not_kept"];
 const POLL_MS = 300;
 const drawn = {};
 let run = null;
 let requests = 0;
+let following = true;
 
 // Redrawing only what changed keeps the focus, and what is being typed.
 function onChange(part, value, draw) {
@@ -67,7 +69,7 @@ export function closeResult() {
 }
 
 async function drawResult() {
-  const { id, error, told, record_id } = run;
+  const { id, error, told, record_id, plan } = run;
   fill($("#result"));
   if (!record_id) return sessionStorage.run === id && showTrouble(error);
   const leave = (clear) => async () => {
@@ -80,12 +82,26 @@ async function drawResult() {
     .filter((prompt) => NOTICES.includes(prompt.topic))
     .map((prompt) => h("div.card.notice.warn", words(prompt)));
   const ours = sessionStorage.run === id;
+  const toFile = async () => {
+    await leave(true)();
+    location.hash = fileHash(plan.from_file);
+  };
+  const onward = plan.from_file
+    ? button(_("Back to {mark}", { mark: plan.from_file }), toFile, "large")
+    : button(_("Next ELT"), leave(true));
+  // A photograph is part of the signed record, so it takes another test.
+  const again = async () => {
+    await leave(false)();
+    await start(testRequest());
+  };
   const actions = ours
-    ? [button(_("Next ELT"), leave(true)), button(_("Back to this job's form"), leave(false))]
-    : button(_("Close"), closeResult);
+    ? [record.wants_photo && button(_("Test again, with a photograph"), again, "primary.large"), onward]
+    : [button(_("Close"), closeResult)];
+  if (ours) actions.push(button(_("Back to this job's form"), leave(false)));
   const foreign = !ours && notice(_("This result is of a job that was started in another window."), "warn");
   fill($("#result"), foreign, result(record, actions, [error && notice(error, "fail"), notices]));
   focusVerdict($("#result"));
+  warnOfBackup();
 }
 
 function show(state) {
@@ -128,13 +144,16 @@ async function takeFiles(files) {
   }
 }
 
+export const stopFollowing = () => (following = false);
+
 async function poll() {
+  if (!following) return;
   const offline = $("#offline");
   try {
     await update(get("run"));
     offline.hidden = true;
   } catch (error) {
-    if (offline.hidden) showTrouble(error.message, offline);
+    if (offline.hidden && following) showTrouble(error.message, offline);
   }
   setTimeout(poll, POLL_MS);
 }

@@ -3,6 +3,7 @@ import { get, guarded, post, upload } from "./api.js";
 import { $, fill, h, valuesOf } from "./dom.js";
 import { onFiles } from "./drop.js";
 import { fileLine, rows } from "./parts.js";
+import { warnOfBackup } from "./safekeeping.js";
 import { _, say } from "./words.js";
 
 const form = $("#settings-form");
@@ -31,5 +32,6 @@ form.onsubmit = guarded(async (event) => {
   event.preventDefault();
   showStation(await post("settings", valuesOf(form)));
   fill($("#saved"), say(_("Saved.")));
+  warnOfBackup();
 });
 onFiles($("#logo-drop"), async ([file]) => showStation(await post("settings", { logo: await upload(file) })));

@@ -1,0 +1,48 @@
+// Backup, restore and repair, and the check of a PDF.
+import { download, get, guarded, latestOnly, post, upload } from "./api.js";
+import { $, fill, h } from "./dom.js";
+import { onFiles } from "./drop.js";
+import { hex, notice, refusal, rows, status, table, typed } from "./parts.js";
+import { _, say } from "./words.js";
+
+const showSaid = latestOnly($("#store-said"), refusal);
+const showChecked = latestOnly($("#checked"), refusal);
+
+export async function warnOfBackup() {
+  const { warning } = await get("backup/state").catch((error) => ({ warning: !error.gone && error.message }));
+  fill($("#backup-notice"), warning && say(warning)).hidden = !warning;
+}
+
+function mend(action, file) {
+  fill($("#store-said"), say(_("Working…"), "p.quiet"));
+  return showSaid(async () => {
+    const { said } = await post(action, { upload: file && (await upload(file)) });
+    warnOfBackup();
+    return said.map((text) => notice(text));
+  });
+}
+
+async function checked(file) {
+  const found = await post("check", { upload: await upload(file) });
+  const signed = rows([
+    [_("File"), typed(file.name)],
+    [_("Signer"), found.signer && typed(found.signer)],
+    [_("Fingerprint"), found.fingerprint && h("code", found.fingerprint)],
+  ]);
+  if (found.problems.length) return [notice([_("NOT TO BE TRUSTED:"), ...found.problems].join(" "), "fail"), signed];
+  if (!found.intact) return [notice(`${_("COULD NOT BE CHECKED:")} ${found.unchecked}`, "warn"), signed];
+  const line = (record) => [
+    h("code", record.id),
+    h("code", record.details.aircraft),
+    hex(record.expected_id),
+    [record.evidence === "id_and_photo" ? say(_("ID and photograph")) : status(record.verdict), record.marks.map((mark) => say(mark, "p"))],
+  ];
+  const headings = [_("Record"), _("Aircraft"), _("Assigned ID"), _("Verdict")];
+  const held = found.records.length > 0 && table(headings, found.records.map(line));
+  return [notice(_("UNCHANGED since signing."), "pass"), signed, held, say(found.whose, "p.quiet")];
+}
+
+$("#back-up").onclick = guarded(() => download("backup"));
+$("#repair").onclick = () => mend("repair");
+onFiles($("#restore"), ([file]) => mend("restore", file));
+onFiles($("#check-drop"), ([file]) => showChecked(() => checked(file)));

@@ -1,0 +1,56 @@
+"""Routes that keep the evidence safe: backup, restore, repair, and the check of a PDF."""
+
+import io
+import tempfile
+from pathlib import Path
+
+from flask import Blueprint, Response, request, send_file
+
+from ..files.dates import today
+from ..findings import Finding
+from ..papers.authenticity import examine
+from ..store import backup
+from ..store.records import open_store
+from .job_form import Form
+from .runner import Runner
+from .uploads import Uploads
+from .views import View, prose, record_view
+
+
+def store_routes(runner: Runner, uploads: Uploads) -> Blueprint:
+    routes = Blueprint("store", __name__)
+
+    @routes.get("/backup/state")
+    def state() -> View:
+        return {"warning": backup.backup_state()}
+
+    @routes.get("/backup")
+    def download() -> Response:
+        with tempfile.TemporaryDirectory() as folder, open_store() as store:
+            backup.back_up(store, path := Path(folder, f"eltbridge-{today()}.sqlite3"), overwrite=False)
+            return send_file(io.BytesIO(path.read_bytes()), as_attachment=True, download_name=path.name)
+
+    @routes.post("/<any(restore, repair):action>")
+    def mend(action: str) -> View:
+        with runner.idle():  # The store may be set aside, which must not happen under a job.
+            done = backup.repair() if action == "repair" else backup.restore(uploaded())
+        return {"said": [*map(prose, done.said)]}
+
+    @routes.post("/check")
+    def check() -> View:
+        found = examine(uploaded())
+        intact = not found.problems and not found.unchecked
+        return {
+            "intact": intact,
+            "problems": [*map(prose, found.problems)],
+            "unchecked": found.unchecked and prose(found.unchecked),
+            "signer": found.signer,
+            "fingerprint": found.fingerprint,
+            "whose": Finding("page.key_self_made" if found.self_made else "page.key_issued"),
+            "records": [record_view(each.record) for each in found.originals or [found] if intact and each.record],
+        }
+
+    def uploaded() -> Path:
+        return uploads.path(Form(request.json).text("upload"))
+
+    return routes

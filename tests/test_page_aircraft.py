@@ -1,0 +1,186 @@
+"""An aircraft's file, the store's upkeep and a small screen, in Chromium."""
+
+import io
+
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from browser import bench_page, chromium
+from eltbridge.files.home import home
+from eltbridge.papers.authenticity import examine
+from eltbridge.settings import load_settings
+from support import BY_ADDRESS, BY_MARK, SHORT_BURST, cli, json_lines, pdf_text
+
+SMALL_LAPTOP = {"width": 1366, "height": 650}
+# Each control is tried at the top, the middle and the foot of the window, where a floating one would hide it.
+COVERED = """() => [...document.querySelectorAll("button, a, select, summary, textarea, label")]
+    .filter((each) => each.checkVisibility())
+    .filter((each) => ["start", "center", "end"].some((block) => {
+        each.scrollIntoView({ block });
+        const { x, y, width, height } = each.getClientRects()[0];
+        return !each.contains(document.elementFromPoint(x + width / 2, y + height / 2));
+    }))
+    .map((each) => each.textContent)"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def bench(browser):
+    with bench_page(browser, viewport=SMALL_LAPTOP) as page:
+        yield page
+
+
+def picture():
+    Image.new("RGB", (400, 300), "teal").save(content := io.BytesIO(), "PNG")
+    return content.getvalue()
+
+
+def fits(bench):
+    assert bench.page.evaluate(COVERED) == []
+    assert bench.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def reached(bench, stages):
+    expect(bench.page.locator(".stages .done")).to_have_count(stages)
+    fits(bench)
+
+
+def open_file(bench, **facts):
+    bench.tab("Aircraft")
+    bench.enter("Find or add an aircraft by its mark", "4x-niv")
+    bench.press("Open its file")
+    for name, value in facts.items():
+        bench.page.locator(f'[name="elt.0.{name}"]').fill(value)
+    bench.press("Save")
+
+
+def show(bench, text):
+    bench.enter("What the tester shows", text)
+    bench.press("Check it")
+
+
+def test_from_application_to_bundle_in_hebrew(browser):
+    with bench_page(browser, viewport=SMALL_LAPTOP, locale="he-IL") as bench:
+        bench.tab("כלי הטיס")
+        bench.enter("חיפוש או הוספה של כלי טיס לפי מספר הרישום", "4x-niv")
+        bench.press("פתיחת התיק")
+        for label, text in {"שם המפעיל": "Example Air", "דגם המשדר": "ME406", "מספר סידורי של המשדר": "170-1"}.items():
+            bench.enter(label, text)
+        bench.page.locator('[name="elt.0.kind"]').select_option("fixed")
+        fits(bench)
+        bench.press("שמירה")
+        application = pdf_text(bench.pdf("הדפסת הבקשה"))
+        assert all(text in application for text in ("4X-NIV", "Example Air", "170-1"))
+        reached(bench, 1)
+        bench.enter('הקוד שהתקבל מרת"א', BY_MARK)
+        bench.press("שמירת הקוד")
+        reached(bench, 2)
+        for words in ("קידוד המשדר", "קידוד ואימות המשדר", "כתיבה", "בוצע, המשך"):
+            bench.press(words)
+        bench.page.locator("textarea").fill(SHORT_BURST)
+        fits(bench)
+        bench.page.keyboard.press("Enter")
+        bench.verdict_is("עבר")
+        fits(bench)
+        record = examine(bench.pdf("הורדת התדפיס (PDF)")).record
+        assert (record.details.owner, record.details.elt_serial) == ("Example Air", "170-1")
+        bench.page.get_by_role("button", name="חזרה אל").click()
+        reached(bench, 4)
+        assert "Example Air" in pdf_text(bench.pdf("הדפסת דף הרישום"))
+        confirmation = {"name": "confirmation.png", "mimeType": "image/png", "buffer": picture()}
+        bench.page.get_by_label("אישור הרישום (PDF או תמונה)").set_input_files(confirmation)
+        bench.press("שמירת הרישום")
+        reached(bench, 5)
+        assert Image.open(bench.pdf("אישור הרישום")).size == (400, 300)
+        bundle = bench.pdf("התיק למפקח")
+        assert record.id in pdf_text(bundle)
+        bench.tab("רשומות")
+        bench.drop("bundle.pdf", bundle.read_bytes())
+        bench.sees("לא שונה מאז החתימה", "#checked")
+        bench.sees(record.id, "#checked")
+
+
+def test_a_bare_id_leads_to_a_photograph_and_a_test_is_one_click(bench):
+    open_file(bench, serial_number="170-1", code=BY_MARK)
+    bench.press("Test the ELT")
+    bench.press("Verify the ELT")
+    show(bench, BY_MARK)
+    bench.sees("CAAI accepts a photograph")
+    bench.press("Test again, with a photograph")
+    bench.sees("type or paste", "#question")
+    bench.drop("screen.png", picture(), "image/png")
+    bench.sees("screen.png", "#run-photos")
+    show(bench, BY_MARK)
+    bench.verdict_is("ID and photograph")
+    bench.sees("The burst was not checked", ".verdict")
+    bench.press("Back to 4X-NIV")
+    bench.sees("ID and photograph", ".stages")
+    bench.press("Test again")
+    show(bench, SHORT_BURST)
+    bench.verdict_is("PASS")
+    bench.tab("Due")
+    bench.page.locator("#due-found").get_by_role("link", name="4X-NIV").first.click()
+    reached(bench, 4)
+
+
+def test_another_aircrafts_code_is_refused_and_the_form_is_kept(bench):
+    open_file(bench, serial_number="170-1", code="B58642B7638CEE1")
+    bench.sees("4X-NIV", "#trouble")
+    bench.page.reload()
+    expect(bench.page.locator('[name="elt.0.serial_number"]')).to_have_value("170-1")
+    bench.page.locator('[name="elt.0.code"]').fill(BY_ADDRESS)
+    bench.press("Save")
+    reached(bench, 2)
+    bench.press("All aircraft")
+    bench.sees("4X-NIV", "#aircraft-found")
+
+
+def test_backup_restore_repair_and_an_edited_pdf(bench, tmp_path):
+    bench.enter("Paste the code that the authority assigned", BY_MARK)
+    bench.device("programmer", "")
+    bench.press("Verify the ELT")
+    show(bench, SHORT_BURST)
+    printout = bench.pdf().read_bytes()
+    bench.sees("not backed up", "#backup-notice")
+    bench.tab("Settings")
+    bench.sees("Signing key")
+    bench.enter("Folder for backups (a stick or a shared drive)", str(tmp_path))
+    bench.press("Save")
+    bench.sees("Saved.")
+    assert load_settings().backup_folder == str(tmp_path)
+    saved = bench.pdf("Download a backup")
+    bench.press("Check and repair the records")
+    bench.sees("The store is sound", "#store-said")
+    for file in home().glob("records.*"):
+        file.unlink()
+    assert json_lines(cli("records", "list", "--json")) == []
+    bench.page.locator("#restore input").set_input_files(saved)
+    bench.sees("1 record restored", "#store-said")
+    bench.tab("Records")
+    bench.drop("printout.pdf", printout + b"%")
+    bench.sees("NOT TO BE TRUSTED", "#checked")
+
+
+@pytest.mark.parametrize("locale", ["en-GB", "he-IL"])
+def test_nothing_covers_a_control_on_a_small_laptop(browser, locale):
+    with bench_page(browser, viewport=SMALL_LAPTOP, locale=locale) as bench:
+        expect(bench.page.locator("#start")).to_be_in_viewport(ratio=1)
+        bench.page.locator("#job-form summary").click()
+        for link in bench.page.locator("nav a").all():
+            link.click()
+            expect(link).to_have_attribute("aria-current", "page")
+            fits(bench)
+
+
+def test_quit_ends_the_program(bench):
+    bench.page.on("dialog", lambda dialog: dialog.accept())
+    with bench.page.expect_response("**/api/quit") as answer:
+        bench.press("Quit")
+    assert answer.value.ok
+    bench.sees("eltbridge has stopped", "main")
