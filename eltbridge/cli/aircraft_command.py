@@ -67,7 +67,7 @@ def _show(file: AircraftFile) -> None:
         serial = elt.serial_number and Finding("sighting.serial", serial=elt.serial_number)
         show()
         head = padded(wording(phrase("ELT {number}:", number=elt.number)), 0)
-        show(_words(elt.code and elt.code.hex_id, elt.model, serial), head, bold=True)
+        show(_words(elt.code.hex_id if elt.code else "", elt.model, serial), head, bold=True)
         for label, said in _rows(state):
             if said:
                 show(wording(said), "  " + padded(wording(label), 14))
@@ -87,7 +87,7 @@ def _rows(state: EltState) -> list[tuple[str, str | None]]:
         (phrase("Stage"), Finding(_STAGES[state.stage])),
         (phrase("Problem"), state.trouble),
         (phrase("Proof"), Finding("aircraft.proof", due=state.proof_due, basis=state.proof_basis) if proof else None),
-        (phrase("Registration"), registered and Finding("aircraft.registered", "", **dates)),
+        (phrase("Registration"), Finding("aircraft.registered", "", **dates) if registered else None),
         (phrase("Confirmation"), confirmation and confirmation.name),
         (phrase("Next"), state.next),
     ]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
@@ -50,7 +50,7 @@ def overview(
 
     lines = []
     for serial, own in _each_elt(beacons, Reckoner(store, today)):
-        worst = min(own, key=urgency)
+        worst = min(own, key=urgency) if own[1:] else own[0]
         lines.append(Line(STATES[urgency(worst)[0]], worst.registration, worst.hex_id, tidy(serial), worst, own))
     lines.sort(key=lambda line: (STATES.index(line.state), line.worst.due or date.max, line.mark))
     counts = Counter(line.state for line in lines)
@@ -105,7 +105,7 @@ def _of(beacon: Beacon, filed: Facts, units: Units, reckoner: Reckoner) -> Itera
     if doubts:
         proof = Duty(mark, hex_id, "proof", None, doubts[0], doubts[0], wrong=True)
     elif not unit and (other := next((each for each in same if each.holds_id), None)):
-        proof = replace(proof, basis=clauses(proof.basis, Finding("due.twin", where=whereabouts(other))), wrong=True)
+        proof = proof._replace(reason=clauses(proof.basis, Finding("due.twin", where=whereabouts(other))), wrong=True)
     yield proof
     expires = beacon.dates.get("battery_expires")
     basis = Finding("due.listed") if expires else _unknown(beacon, "battery_expires")

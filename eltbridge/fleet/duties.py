@@ -1,8 +1,8 @@
 """When one ELT's proof and registration fall due, and why. Simulated runs never count."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
 from datetime import date, timedelta
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any, NamedTuple
 
 from ..bench.history import whereabouts
@@ -17,6 +17,8 @@ from ..store.records import Store
 DEFAULT_WITHIN_DAYS = 90
 USUAL_MONTHS = 24  # Cospas-Sarsat's advice for registrations, and Israel's rule for both.
 _SOURCES = {"measured": "due.record", "typed": "due.typed_record", "replayed": "due.replayed_record"}
+_months_after = lru_cache(4096)(months_after)
+Said = str | Callable[[], str]  # Wording is slow, and a long view shows few reasons.
 _TROUBLES = {"failed": "due.failed", "unverified": "due.unverified", "edited": "due.edited", "undated": "due.undated"}
 
 
@@ -27,8 +29,7 @@ class Proof(NamedTuple):
     origin: str = "measured"
 
 
-@dataclass(frozen=True, slots=True)
-class Duty:
+class Duty(NamedTuple):
     """`what` is registration, proof or battery. `due` is None where no date is known.
 
     `trouble` is a reason other than age; `wrong` says that the code is wrong or in doubt.
@@ -38,10 +39,14 @@ class Duty:
     hex_id: str | None
     what: str
     due: date | None
-    basis: str
+    reason: Said
     trouble: str | None = None
     wrong: bool = False
     proof: Proof | None = None
+
+    @property
+    def basis(self) -> str:
+        return _worded(self.reason)
 
     def status(self, today: date, within_days: int) -> str:
         if self.due is None:
@@ -52,6 +57,14 @@ class Duty:
         line: dict[str, Any] = {"registration": self.registration, "hex_id": self.hex_id, "what": self.what}
         line |= {"due": self.due and self.due.isoformat(), "basis": self.basis}
         return line | {"status": self.status(today, within_days)}
+
+
+def _worded(said: Said) -> str:
+    return said if isinstance(said, str) else said()
+
+
+def _interval(basis: Said, months: int | None) -> str:
+    return Finding("due.every" if months else "due.assumed", basis=_worded(basis), n=months or USUAL_MONTHS)
 
 
 def clauses(*parts: str | None) -> str:
@@ -67,13 +80,15 @@ class Reckoner:
         self._authority = cache(partial(Catalogue().find, None))
         self._countries: dict[str, int] = {}
 
-    def _renewal(self, hex_id: str | None, what: str, done: date, basis: str) -> tuple[date, str]:
+    def _months(self, hex_id: str | None, what: str) -> int | None:
         if hex_id and hex_id[:3] not in self._countries:  # Both generations hold the country in these digits.
             self._countries[hex_id[:3]] = decode(hex_id).country
         authority = self._authority(self._countries[hex_id[:3]]) if hex_id else None
-        months = authority and (authority.proof_months if what == "proof" else authority.registration_months)
-        basis = Finding("due.every" if months else "due.assumed", basis=basis, n=months or USUAL_MONTHS)
-        return months_after(done, months or USUAL_MONTHS), basis
+        return (authority.proof_months if what == "proof" else authority.registration_months) if authority else None
+
+    def _renewal(self, hex_id: str | None, what: str, done: date, basis: Said) -> tuple[date, Said]:
+        months = self._months(hex_id, what)
+        return _months_after(done, months or USUAL_MONTHS), partial(_interval, basis, months)
 
     def registration(self, mark: str, hex_id: str | None, unit: Unit | None, done: date | None, lacking: str) -> Duty:
         duty = partial(Duty, mark, hex_id, "registration")
@@ -105,12 +120,14 @@ class Reckoner:
             recoded = Finding("due.recoded", record=unit.ended.record_id)
             return duty(self.today, recoded, recoded)
         if unit and found and found.what not in ("replay", "unproven") and self._day(found.day) >= (listed or date.min):
-            day, source = self._day(found.day), _source(found)
+            day = self._day(found.day)
             if found.what == "proven":
                 proof = Proof(found.record_id, day, found.evidence or "", found.origin)
-                return duty(*self._renewal(hex_id, "proof", day, source), proof=proof)
+                return duty(*self._renewal(hex_id, "proof", day, partial(_source, found)), proof=proof)
             wrong = found.what == "failed" and bool(unit.heard_id)
-            trouble = Finding("due.wrong_code" if wrong else _TROUBLES[found.what], source=source, heard=unit.heard_id)
+            trouble = Finding(
+                "due.wrong_code" if wrong else _TROUBLES[found.what], source=_source(found), heard=unit.heard_id
+            )
             return duty(None if found.what in ("edited", "undated") else day, trouble, trouble, wrong)
         if listed:
             return duty(*self._renewal(hex_id, "proof", listed, Finding("due.verified", day=listed)))

@@ -1,5 +1,6 @@
 """Real runs in their true order, and what the latest of them prove."""
 
+import contextlib
 import heapq
 import json
 import sqlite3
@@ -33,6 +34,10 @@ _ABOUT = f"""
     UNION SELECT number FROM records WHERE previous_id IN (SELECT id FROM own)
     UNION SELECT number FROM records WHERE mark_key IN (SELECT mark FROM own WHERE mark != '')
     UNION SELECT number FROM records WHERE ltrim(serial_key, '0') IN (SELECT serial FROM own WHERE serial != '')"""
+_WITH_NEXT_LINK = (
+    "SELECT *, (SELECT previous_hash FROM records WHERE number = r.number + 1) AS next_link "
+    "FROM records r WHERE number = ?"
+)
 About = tuple[Collection[str], Collection[str]]
 
 
@@ -49,6 +54,12 @@ class Outcome(NamedTuple):
 
 
 def units(db: sqlite3.Connection, today: date, about: About | None = None) -> Units:
+    lenient, db.text_factory = db.text_factory, str  # The lenient reader of text takes as long as all the rest.
+    try:
+        with contextlib.suppress(sqlite3.OperationalError):
+            return Units(runs(db, today, about))
+    finally:
+        db.text_factory = lenient
     return Units(runs(db, today, about))
 
 
@@ -62,7 +73,7 @@ def runs(db: sqlite3.Connection, today: date, about: About | None = None) -> Ite
         each_station = [clock.all_of(station) for (station,) in stations]
     else:
         each_station = clock.some(*about)
-    return heapq.merge(*each_station, key=lambda run: run.time)
+    return each_station[0] if len(each_station) == 1 else heapq.merge(*each_station, key=lambda run: run.time)
 
 
 class _Clock:
@@ -122,16 +133,15 @@ def outcome(db: sqlite3.Connection, unit: Unit, today: date) -> Outcome:
     for number, day, time in reversed(unit.runs):
         if proof and not (day >= day_proven if proof.as_of else time > time_proven):
             continue
-        row = db.execute("SELECT * FROM records WHERE number = ?", (number,)).fetchone()
-        if not chain.is_vouched_for(db, row):
+        row = db.execute(_WITH_NEXT_LINK, (number,)).fetchone()
+        if (body := _vouched_for(db, row)) is None:
             return Outcome("edited", row["id"], day, row["origin"])
-        body = json.loads(row["body"])
         evidence = "burst" if row["verdict"] == "PASS" else body.get("evidence")
-        found = Outcome("unproven", row["id"], min(day, str(today)), row["origin"], evidence, False, day != row["day"])
+        found = Outcome("proven", row["id"], min(day, str(today)), row["origin"], evidence, False, day != row["day"])
         if not evidence and (row["verdict"] == "FAIL" or row["write_begun"]):
             return found._replace(what="failed" if row["verdict"] == "FAIL" else "unverified")
         if not evidence:
-            otherwise = otherwise or found
+            otherwise = otherwise or found._replace(what="unproven")
         elif row["origin"] == "replayed" or not day:  # A replay's burst may be years old, so it renews nothing.
             if not otherwise or otherwise.what == "unproven":
                 otherwise = found._replace(what="replay" if day else "undated")
@@ -139,12 +149,26 @@ def outcome(db: sqlite3.Connection, unit: Unit, today: date) -> Outcome:
             if (as_of := body.get("as_of")) and as_of < found.day:  # A tester's export that shows its own date.
                 found = found._replace(day=as_of, as_of=True)
             if not proof or found.day >= proof.day:
-                proof, day_proven, time_proven = found._replace(what="proven"), found.day, time
+                proof, day_proven, time_proven = found, found.day, time
             if not found.as_of and not row["station"].startswith(_UNORDERED):
                 break
     decided = proof or otherwise
     assert decided
     return decided
+
+
+def _vouched_for(db: sqlite3.Connection, row: sqlite3.Row) -> dict[str, Any] | None:
+    """An unedited record's JSON, perhaps without its bursts and checks: parsing those is most of the cost."""
+    text = row["body"]
+    with contextlib.suppress(ValueError, LookupError, TypeError, AttributeError, StopIteration):
+        if chain.link(row["previous_hash"], text) == row["hash"] == row["next_link"]:
+            bulk = text.index('"bursts":')
+            rest = text.index('"write_begun":', bulk)
+            body: dict[str, Any] = json.loads(text[:bulk] + text[rest:].partition('"findings":')[0].rstrip(", ") + "}")
+            derived = chain.columns(body)
+            if [*map(row.__getitem__, derived)] == [*derived.values()] and "as_of" in body:
+                return body
+    return json.loads(text) if chain.is_vouched_for(db, row) else None
 
 
 def details(db: sqlite3.Connection, unit: Unit) -> dict[str, Any]:
