@@ -15,6 +15,7 @@ from ..fleet.beacon_list import Beacon, read_list
 from ..fleet.due import Line, Overview, overview, soonest_first
 from ..fleet.duties import DEFAULT_WITHIN_DAYS
 from ..fleet.filing import file_list
+from ..message.errors import InputError
 from ..store.records import open_store
 from .columns import fitted, padded
 from .commands import Group
@@ -40,6 +41,7 @@ _LISTED_WRONG = phrase("bad ID in the list")
 _list_options = together(
     click.option("--dates", type=click.Choice(ORDERS), help="How to read a date such as 01/02/2026."),
     click.option("--encoding", metavar="NAME", help="A CSV file's encoding, where it is not Unicode or Hebrew."),
+    click.option("--column", "columns", multiple=True, metavar="NAME=HEADING", help="Which heading is which column."),
     json_option,
 )
 
@@ -52,8 +54,10 @@ def _ask_order(question: str) -> Order | None:
     return choose(phrase("{question} Does this list put the day or the month first? [d/m]", question=question), answers)
 
 
-def _read(path: Path, dates: Order | None, encoding: str | None) -> list[Beacon]:
-    listed = read_list(path, dates, encoding, _ask_order)
+def _read(path: Path, dates: Order | None, encoding: str | None, columns: tuple[str, ...]) -> list[Beacon]:
+    if odd := [each for each in columns if "=" not in each]:
+        raise InputError(Finding("list.column_form", given=odd[0]))
+    listed = read_list(path, dates, encoding, _ask_order, dict(each.split("=", 1) for each in columns))
     for note in listed.notes:
         say(note)
     return listed.beacons
@@ -80,9 +84,16 @@ def fleet() -> None:
 @click.argument("path", type=Path, metavar="FILE")
 @click.option("--authority", metavar="CODE|none", help="Whose rules apply; by default each ID's country's.")
 @_list_options
-def check(path: Path, authority: str | None, dates: Order | None, encoding: str | None, as_json: bool) -> None:
+def check(
+    path: Path,
+    authority: str | None,
+    dates: Order | None,
+    encoding: str | None,
+    columns: tuple[str, ...],
+    as_json: bool,
+) -> None:
     """Decode each ID and report what is wrong. Exit status 1 if anything is."""
-    beacons, sound = _read(path, dates, encoding), []
+    beacons, sound = _read(path, dates, encoding, columns), []
     for beacon, line in zip(beacons, audit(beacons, authority), strict=True):
         sound += [] if line["problems"] else [beacon]
         if as_json:
@@ -116,13 +127,13 @@ def check(path: Path, authority: str | None, dates: Order | None, encoding: str 
 @_list_options
 def due(
     path: Path | None, within: int, everything: bool, calendar: Path | None, overwrite: bool, dates: Order | None,
-    encoding: str | None, as_json: bool,
+    encoding: str | None, columns: tuple[str, ...], as_json: bool,
 ) -> None:  # fmt: skip
     """List the registrations, proofs and batteries that are due.
 
     Wrong codes, and those that are overdue or of unknown date, are listed too.
     """
-    beacons = _read(path, dates, encoding) if path else None
+    beacons = _read(path, dates, encoding, columns) if path else None
     if beacons:
         _file([beacon for beacon, line in zip(beacons, audit(beacons), strict=True) if not line["problems"]])
     day = today()
