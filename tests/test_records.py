@@ -154,7 +154,7 @@ def test_a_store_of_the_first_format_opens_whole():
 
 def test_a_migration_is_all_or_nothing(monkeypatch):
     use_first_format()
-    released, step = database.MIGRATIONS, "ALTER TABLE records ADD COLUMN later TEXT"
+    released, step = database.MIGRATIONS, "ALTER TABLE head ADD COLUMN later TEXT"
     monkeypatch.setattr(database, "MIGRATIONS", [*released, (step, "NOT SQL")])
     assert cli("records", "list").exit_code == 3
     monkeypatch.setattr(database, "MIGRATIONS", [*released, (step,)])

@@ -5,15 +5,19 @@ from typing import Any
 
 import click
 
-from ..bench.record import SIMULATION_MARK, Verdict
+from ..bench.record import SIMULATION_MARK, Record, Verdict
 from ..files.dates import parse_date
 from ..files.writing import save_as
 from ..findings import Finding, phrase
+from ..message.errors import InputError
 from ..papers.saving import default_name, reprint
+from ..settings import load_settings
 from ..store import backup as backups
 from ..store import chain
 from ..store.database import DamagedStoreError, StoreError
+from ..store.export import STEERING
 from ..store.export import export as export_records
+from ..store.generations import back_up_all_generations
 from ..store.records import Query, open_store
 from .columns import padded
 from .commands import Group
@@ -38,6 +42,15 @@ def _query(since: str | None, until: str | None, **rest: Any) -> Query:
     return Query(since=parse_date(since) if since else None, until=parse_date(until) if until else None, **rest)
 
 
+def _harmless(value: Any) -> Any:
+    """A line end or a direction override in a name could forge a line, or turn one round."""
+    if isinstance(value, dict):
+        return {key: _harmless(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_harmless(each) for each in value]
+    return STEERING.sub(" ", value) if isinstance(value, str) else value
+
+
 def _say_saved(count: int, path: Path) -> None:
     say(phrase("{n} record saved as {path:path}", "{n} records saved as {path:path}", n=count, path=path))
 
@@ -60,6 +73,7 @@ def list_records(limit: int | None, as_json: bool, **filters: Any) -> None:
             if as_json:
                 show_json(run)
                 continue
+            run = _harmless(run)
             if run["simulated"] != group:
                 show(SIMULATION_MARK if run["simulated"] else phrase("Real runs"), bold=True)
             group, verdict = run["simulated"], run["verdict"]
@@ -84,7 +98,7 @@ def show_one(record_id: str, as_json: bool) -> None:
         if as_json:
             show_json(store.stored(record.id))
         else:
-            show_record(record)
+            show_record(Record.from_dict(_harmless(store.stored(record.id))))
 
 
 @records.command()
@@ -99,6 +113,10 @@ def report(record_id: str, path: Path | None, overwrite: bool) -> None:
     path = path or default_name(record).with_suffix(".reprint.pdf")
     save_as(path, ".pdf", pdf, overwrite)
     say(phrase("Printout saved as {path:path}", path=path))
+    from ..papers.signing import key_warning
+
+    if warning := key_warning(load_settings().certificate):
+        say(warning, fg="yellow")
 
 
 @records.command()
@@ -122,7 +140,10 @@ def _check_store(as_json: bool) -> int:
     count, head, problems, unchecked = 0, None, [], None
     try:
         with open_store() as store:
-            problems = list(chain.faults(store.db))
+            if problems := list(chain.faults(store.db)):
+                say(Finding("store.faulty", "repair_store"))
+            elif lost := chain.keys(store.db, "SELECT sha256 FROM lost EXCEPT SELECT sha256 FROM pictures"):
+                say(Finding("store.lost_before", n=len(lost)))
             count, head = store.db.execute("SELECT count(*), (SELECT hash FROM head) FROM records").fetchone()
     except DamagedStoreError as error:
         problems = [Finding.of(error)]
@@ -154,28 +175,39 @@ def export(path: Path, overwrite: bool, **filters: Any) -> None:
 
 
 @records.command()
-@click.argument("path", type=Path, metavar="FILE")
+@click.argument("path", type=Path, required=False, metavar="[FILE]")
 @overwrite_option
-def backup(path: Path, overwrite: bool) -> None:
-    """Copy all records, with their pictures, to one file. It is safe during a run."""
+def backup(path: Path | None, overwrite: bool) -> None:
+    """Copy the records and settings to FILE, or else to the backup folder. It is safe during a run."""
+    if not (path or (folder := load_settings().backup_folder)):
+        raise InputError(Finding("backup.nowhere", "set_backup_folder"))
     with open_store() as store:
-        _say_saved(backups.back_up(store, path, overwrite), path)
-        if fault := next(chain.faults(store.db), None):
-            warning = phrase("{fault} This copy cannot be restored, so keep your earlier backups.", fault=fault)
-            say(warning, fg="red", bold=True)
+        try:
+            if path:
+                _say_saved(backups.back_up(store, path, overwrite), path)
+            elif fault := back_up_all_generations(store.path, Path(folder)):
+                raise StoreError(fault)
+            else:
+                say(Finding("backup.up_to_date", path=folder))
+        except backups.UnsoundCopyError as error:
+            say(Finding.of(error), fg="red", bold=True)
             click.get_current_context().exit(EXIT_FAIL)
 
 
 @records.command()
 @click.argument("path", type=Path, metavar="FILE")
 def restore(path: Path) -> None:
-    """Add a backup's records to those here. No record is removed."""
-    added, set_aside, _ = backups.restore(path)
-    if set_aside:
-        say(
-            phrase(
-                "The store was damaged or edited. It was moved to {path:path}, and its sound records were kept.",
-                path=set_aside,
-            )
-        )
-    say(phrase("{n} record restored.", "{n} records restored.", n=added))
+    """Add the records of a backup, or of a folder of backups, to those here. No record is removed."""
+    _say_restored(backups.restore(path))
+
+
+@records.command()
+def repair() -> None:
+    """Make a sound store of all that can be read in a damaged one. Exit status 1 if something was lost."""
+    _say_restored(backups.repair())
+
+
+def _say_restored(restored: backups.Restored) -> None:
+    for said in restored.said:
+        say(said)
+    click.get_current_context().exit(EXIT_FAIL if restored.lost else 0)

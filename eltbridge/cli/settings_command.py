@@ -7,7 +7,7 @@ import click
 from ..files.home import home
 from ..settings import KEYS, change_settings, load_settings
 from .commands import Group
-from .output import json_option, show, show_json
+from .output import json_option, say, show, show_json
 from .wording import GLUE, wording
 
 _PATHS = ("report_folder", "backup_folder", "certificate", "data_folder")
@@ -19,7 +19,7 @@ def settings(as_json: bool) -> None:
     """Show or change the shop's details, devices and language."""
     if click.get_current_context().invoked_subcommand:
         return
-    from ..papers.signing import signer_description
+    from ..papers.signing import key_warning, signer_description
 
     current = load_settings()
     values = {**asdict(current), "data_folder": str(home()), "fingerprint": signer_description(current.certificate)}
@@ -27,6 +27,8 @@ def settings(as_json: bool) -> None:
         show_json(values)
     for key, value in () if as_json else values.items():
         show(wording(value).replace(" ", GLUE) if key in _PATHS else value, f"{key:17}")
+    if warning := key_warning(current.certificate):
+        say(warning, fg="yellow")
 
 
 @settings.command("set")

@@ -1,8 +1,9 @@
 """Keeps one run's evidence: its place in the store from the start, and its signed printout at the end."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,7 @@ from ..message.errors import InputError
 from ..papers.saving import Destination, EvidenceError, save
 from ..settings import Settings
 from ..store.database import StoreError
+from ..store.generations import back_up_after_run
 from ..store.journal import Journal, open_journal
 from ..store.pictures import LOGO_SIDE, PHOTO_SIDE, attach
 from ..store.records import open_store
@@ -35,6 +37,7 @@ class Keeper:
     signer: "Signer"
     operator: Operator
     station: Station
+    back_up: Callable[[], Finding | None]
 
     def finish(self, record: Record) -> Record:
         """Store it and print it. If one of the two fails, the other is still tried."""
@@ -42,19 +45,28 @@ class Keeper:
         with ignoring_interrupts():  # A second Ctrl-C must not cost the Record.
             record = self._with_late_photos(record)
             try:
-                self.journal.finish(record)
+                self.journal.finish(record, self.signer.fingerprint)
             except StoreError as error:
                 faults.append(Finding("keep.not_stored", error=error))
             try:
-                save(record, path, self.pictures, self.signer, self.destination.overwrite)
+                keep = partial(self._keep_original, record) if not (faults or record.simulated) else lambda _: None
+                save(record, path, self.pictures, self.signer, self.destination.overwrite, keep)
             except OSError as error:
                 again = Finding("keep.verify_again") if faults else Finding("keep.print_again", record=record.id)
                 faults += [Finding("keep.not_printed", cure_for(error), path=path, error=error), again]
             else:
                 self.operator.tell(Prompt("saved", Finding("keep.saved", path=path)))
+            if not record.simulated and (fault := self.back_up()):
+                self.operator.tell(Prompt("backup_failed", fault))
         if faults:
             raise EvidenceError(Finding("joined", parts=faults), record)
         return record
+
+    def _keep_original(self, record: Record, pdf: bytes) -> None:
+        try:
+            self.journal.keep_original(record.id, pdf)
+        except StoreError as error:
+            self.operator.tell(Prompt("original_not_kept", Finding("keep.no_original", error=error)))
 
     def _with_late_photos(self, record: Record) -> Record:
         try:
@@ -89,5 +101,12 @@ def keeping(
             for earlier in journal.unfinished
             if earlier.expected_id == job.assigned.hex_id and earlier.previous_id and not earlier.simulated
         ]
+        if new_key := store.key_change(signer.fingerprint, signer.made):
+            operator.tell(Prompt("new_key", new_key))
+            remarks.append(Finding("key.note"))
+
+        def back_up() -> Finding | None:
+            return back_up_after_run(store.path, Path(settings.backup_folder)) if settings.backup_folder else None
+
         station = Station(shop, attached, sightings, remarks, journal.keep)
-        yield Keeper(journal, destination, pictures, signer, operator, station)
+        yield Keeper(journal, destination, pictures, signer, operator, station, back_up)

@@ -1,6 +1,6 @@
 """Saves a signed printout with its Record beside it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -64,7 +64,15 @@ def reprint(store: Store, record: Record, language: str = "") -> bytes:
     return signed_printout(record, store.pictures(record), signer, again=True, language=language)
 
 
-def save(record: Record, path: Path, pictures: Mapping[str, bytes], signer: "Signer", overwrite: bool) -> None:
-    # The PDF first: if a viewer holds the old one, its JSON must not change beside it.
-    write_whole(path, signed_printout(record, pictures, signer), overwrite)
+def save(
+    record: Record,
+    path: Path,
+    pictures: Mapping[str, bytes],
+    signer: "Signer",
+    overwrite: bool,
+    keep: Callable[[bytes], None] = lambda _: None,
+) -> None:
+    """`keep` is given the signed printout, whether or not it can then be written."""
+    keep(pdf := signed_printout(record, pictures, signer))
+    write_whole(path, pdf, overwrite)  # The PDF first: if a viewer holds the old one, its JSON must not change.
     write_whole(path.with_suffix(".json"), record.to_json().encode(), overwrite)

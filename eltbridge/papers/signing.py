@@ -21,6 +21,7 @@ from ..files.writing import write_whole
 from ..findings import Finding
 from ..message.errors import EltbridgeError, InputError
 from ..settings import MAX_CERTIFICATE_BYTES
+from ..store.records import open_store
 
 with warnings.catch_warnings(action="ignore"):  # pyHanko imports an algorithm that cryptography has deprecated.
     from asn1crypto.keys import PrivateKeyInfo
@@ -30,7 +31,7 @@ with warnings.catch_warnings(action="ignore"):  # pyHanko imports an algorithm t
     from pyhanko_certvalidator.registry import SimpleCertificateStore
 
 PASSWORD_VARIABLE = "ELTBRIDGE_CERTIFICATE_PASSWORD"
-_STATION_LIFE = timedelta(days=30 * 365)
+_STATION_LIFE, _BACKDATED = timedelta(days=30 * 365), timedelta(days=1)
 
 
 def fingerprint_of(certificate: bytes) -> str:
@@ -57,6 +58,7 @@ class Signer:
         self._signer = signers.SimpleSigner(certificate, PrivateKeyInfo.load(secret), registry)
         self.fingerprint = fingerprint_of(certificate.dump())
         self.valid: tuple[datetime, datetime] = certificate.not_valid_before, certificate.not_valid_after
+        self.made: datetime | None = None  # Known only of the station's own key.
 
     def sign(self, pdf: bytes) -> bytes:
         details = signers.PdfSignatureMetadata("eltbridge", subfilter=fields.SigSeedSubFilter.PADES)
@@ -89,6 +91,7 @@ def load_signer(certificate: str = "") -> Signer:
     if certificate and not signer.valid[0] <= datetime.now(UTC) <= signer.valid[1]:
         first, last = (end.date() for end in signer.valid)
         raise InputError(Finding("signing.expired", "set_another_certificate", path=path, first=first, last=last))
+    signer.made = None if certificate else signer.valid[0] + _BACKDATED
     return signer
 
 
@@ -100,12 +103,20 @@ def signer_description(certificate: str) -> str:
         return Finding.of(error)
 
 
+def key_warning(certificate: str) -> Finding | None:
+    """If the key that will sign is not one that signed the stored runs."""
+    with contextlib.suppress(EltbridgeError), open_store() as store:
+        signer = load_signer(certificate)
+        return store.key_change(signer.fingerprint, signer.made)
+    return None
+
+
 def _make_station_key(path: Path) -> None:
     key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, f"eltbridge station {secrets.token_hex(3)}")])
     signs_only = x509.KeyUsage(True, True, *[False] * 7)
     builder = x509.CertificateBuilder(
-        name, name, key.public_key(), x509.random_serial_number(), now - timedelta(days=1), now + _STATION_LIFE
+        name, name, key.public_key(), x509.random_serial_number(), now - _BACKDATED, now + _STATION_LIFE
     )
     certificate = builder.add_extension(signs_only, critical=True).sign(key, hashes.SHA256())
     bundle = pkcs12.serialize_key_and_certificates(b"station", key, certificate, None, serialization.NoEncryption())

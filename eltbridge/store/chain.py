@@ -2,19 +2,30 @@
 
 import hashlib
 import json
+import socket
 import sqlite3
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
 from ..findings import Finding
 from ..message.hextext import comparable
 
 _BATCH = 500
+_MALFORMED = (ValueError, LookupError, TypeError, AttributeError, StopIteration)
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 def link(previous_hash: str, body: str) -> str:
-    return hashlib.sha256(f"{previous_hash}\n{body}".encode()).hexdigest()
+    return digest(f"{previous_hash}\n{body}".encode())
+
+
+def keys(db: sqlite3.Connection, query: str) -> set[str]:
+    return {key for (key,) in db.execute(query)}
 
 
 def columns(record: Mapping[str, Any]) -> dict[str, Any]:
@@ -43,43 +54,107 @@ def columns(record: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def append(db: sqlite3.Connection, body: str, place: tuple[str, int] | None = None) -> None:
-    """Call inside a transaction. `place` is the station and sequence of a record that comes from another store."""
-    number, previous_hash = db.execute("SELECT coalesce(max(number), 0), coalesce(hash, '') FROM head").fetchone()
+def parsed(body: str) -> dict[str, Any] | None:
+    """None unless it is a Record's JSON."""
+    try:
+        columns(record := json.loads(body))
+    except _MALFORMED:
+        return None
+    return dict(record)
+
+
+def is_journal(record: Mapping[str, Any]) -> bool:
+    """Whether it is only what a run knew before its end."""
+    return (record.get("stop") or {}).get("kind") == "unfinished"
+
+
+def outranks(body: str, earlier: str) -> bool:
+    """Of two accounts of one run: the finished one, or else the journal that got further."""
+    ours, theirs = parsed(body), parsed(earlier)
+    if not (ours and theirs and is_journal(theirs)):
+        return False
+    progress = [(run["write_begun"], run["finished_at"], len(text)) for run, text in ((ours, body), (theirs, earlier))]
+    return not is_journal(ours) or progress[0] > progress[1]
+
+
+def home_of(path: Path) -> str:
+    return digest(f"{socket.gethostname()}\n{path.resolve()}".encode(errors="replace"))
+
+
+def next_place(db: sqlite3.Connection, path: Path | None = None) -> tuple[str, int]:
+    """Call inside a transaction. A store that finds itself at a new `path` is a copy, and so a new station."""
+    if path:
+        db.execute(
+            "UPDATE station SET id = lower(hex(randomblob(8))), home = :h WHERE home != :h", {"h": home_of(path)}
+        )
+    db.execute("UPDATE station SET sequence = sequence + 1")
+    station, sequence = db.execute("SELECT coalesce(max(id), ''), coalesce(sequence, 0) FROM station").fetchone()
+    return station, sequence
+
+
+def place_of(row: sqlite3.Row) -> tuple[str, int] | None:
+    return (row["station"], row["sequence"]) if row["station"] else None
+
+
+def append(db: sqlite3.Connection, body: str, place: tuple[str, int] | None = None) -> bool:
+    """Call inside a transaction. `place` is the run's station and sequence. False if the run is there already."""
     row = columns(json.loads(body))
+    if earlier := db.execute("SELECT body FROM records WHERE id = :id", row).fetchone():
+        if not outranks(body, earlier["body"]):
+            return False
+        db.execute("INSERT INTO superseded SELECT * FROM records WHERE id = :id", row)
+        for table in ("records", "untold"):
+            db.execute(f"DELETE FROM {table} WHERE id = :id", row)
+    number, previous_hash = db.execute("SELECT coalesce(max(number), 0), coalesce(hash, '') FROM head").fetchone()
     row |= {"number": number + 1, "previous_hash": previous_hash, "hash": link(previous_hash, body), "body": body}
-    row["station"], row["sequence"] = place or (db.execute("SELECT id FROM station").fetchone()[0], number + 1)
+    row["station"], row["sequence"] = place or next_place(db)
     db.execute(f"INSERT INTO records ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})", [*row.values()])
     db.execute("UPDATE head SET number = ?, hash = ?", (row["number"], row["hash"]))
+    return True
+
+
+def unedited(row: sqlite3.Row) -> dict[str, Any] | None:
+    """The Record's JSON, if the row fits its hash."""
+    try:
+        derived = columns(record := json.loads(row["body"]))
+    except _MALFORMED:
+        return None
+    fits = link(row["previous_hash"], row["body"]) == row["hash"] and all(row[k] == v for k, v in derived.items())
+    return record if fits else None
 
 
 def is_unedited(row: sqlite3.Row) -> bool:
-    try:
-        derived = columns(json.loads(row["body"]))
-    except (ValueError, LookupError, TypeError, AttributeError, StopIteration):
-        return False
-    return link(row["previous_hash"], row["body"]) == row["hash"] and all(row[k] == v for k, v in derived.items())
+    return unedited(row) is not None
+
+
+def is_expected(db: sqlite3.Connection, row: sqlite3.Row) -> bool:
+    """Whether it has the hash that the next link expects."""
+    expected = db.execute(
+        "SELECT previous_hash FROM records WHERE number = :n + 1 UNION ALL SELECT hash FROM head WHERE number = :n "
+        "UNION ALL SELECT previous_hash FROM superseded WHERE number = :n + 1",
+        {"n": row["number"]},
+    ).fetchall()
+    return all(each == row["hash"] for (each,) in expected)
 
 
 def is_vouched_for(db: sqlite3.Connection, row: sqlite3.Row) -> bool:
-    """Unedited, and with the hash that the next link expects."""
-    expected = db.execute(
-        "SELECT previous_hash FROM records WHERE number = :n + 1 UNION ALL SELECT hash FROM head WHERE number = :n",
-        {"n": row["number"]},
-    ).fetchall()
-    return is_unedited(row) and all(each == row["hash"] for (each,) in expected)
+    return is_unedited(row) and is_expected(db, row)
 
 
 def rows_up_to(db: sqlite3.Connection, last: int) -> Iterator[sqlite3.Row]:
-    """In batches, so that a long read never keeps a run from saving."""
-    query, number = "SELECT * FROM records WHERE number > ? AND number <= ? ORDER BY number LIMIT ?", -(2**63)
-    while batch := db.execute(query, (number, last, _BATCH)).fetchall():
+    """Every link. In batches, so that a long read never keeps a run from saving."""
+    part, number = "SELECT * FROM {} WHERE number > :after AND number <= :last", -(2**63)
+    query = f"{part.format('records')} UNION ALL {part.format('superseded')} ORDER BY number LIMIT {_BATCH}"
+    while batch := db.execute(query, {"after": number, "last": last}).fetchall():
         yield from batch
         number = batch[-1]["number"]
 
 
 def faults(db: sqlite3.Connection) -> Iterator[str]:
-    """Each sign that a record was edited, removed or slipped in."""
+    """Each sign of damage, or that something was edited, removed or slipped in."""
+    if (damage := db.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
+        yield Finding("chain.damaged", error=str(damage).splitlines()[-1])
+        return
     head = db.execute("SELECT (SELECT max(number) FROM records), max(number), hash FROM head").fetchone()
     number, hashed, before, pictures = 0, "", Finding("chain.start"), dict[str, str]()
     for row in rows_up_to(db, head[0] or 0):
@@ -87,16 +162,46 @@ def faults(db: sqlite3.Connection) -> Iterator[str]:
             yield Finding("chain.removed", n=row["number"] - number - 1, before=before, record=row["id"])
         elif row["previous_hash"] != hashed:
             yield Finding("chain.broken", before=before, record=row["id"])
-        if is_unedited(row):
-            pictures |= dict.fromkeys(pictures_of(json.loads(row["body"])), row["id"])
+        if record := unedited(row):
+            pictures |= dict.fromkeys(pictures_of(record), row["id"])
         else:
             yield Finding("chain.edited", record=row["id"])
         number, hashed, before = row["number"], row["hash"], row["id"]
     if (number, hashed) != (head[1], head[2]):
         yield Finding("chain.short", count=head[1], before=before)
-    for sha256, record_id in pictures.items():
-        if picture(db, sha256) is None:
-            yield Finding("chain.picture", record=record_id)
+    for name, body in db.execute("SELECT id, body FROM superseded").fetchall():
+        successor = db.execute("SELECT body FROM records WHERE id = ?", (name,)).fetchone()
+        if not (successor and outranks(successor[0], body)):
+            yield Finding("chain.edited", record=name)
+    for name, body in db.execute("SELECT id, body FROM running").fetchall():
+        if not parsed(body):
+            yield Finding("chain.edited", record=name)
+    for name, mark, body in db.execute("SELECT id, mark_key, CAST(body AS BLOB) FROM entries").fetchall():
+        if digest(body) != name:
+            yield Finding("chain.entry", mark=mark)
+    lost = keys(db, "SELECT sha256 FROM lost EXCEPT SELECT sha256 FROM pictures")
+    for sha256, owner in (pictures | _papers(db)).items():
+        if sha256 not in lost and picture(db, sha256) is None:
+            yield Finding("chain.picture", record=owner) if sha256 in pictures else Finding("chain.paper", owner=owner)
+
+
+def wanted_pictures(db: sqlite3.Connection) -> dict[str, str]:
+    """Each picture and paper that a sound store names, with its record or aircraft."""
+    runs = db.execute("SELECT id, body FROM records")
+    return {sha256: name for name, body in runs for sha256 in pictures_of(json.loads(body))} | _papers(db)
+
+
+def _papers(db: sqlite3.Connection) -> dict[str, str]:
+    entries = db.execute("SELECT mark_key, body FROM entries").fetchall()
+    attached = {sha256: mark for mark, body in entries for sha256 in attachments(body)}
+    return attached | dict(db.execute("SELECT sha256, record_id FROM originals").fetchall())
+
+
+def attachments(entry: str) -> list[str]:
+    try:
+        return [each for each in json.loads(entry).get("attachments", ()) if isinstance(each, str)]
+    except _MALFORMED:
+        return []
 
 
 def pictures_of(record: Mapping[str, Any]) -> list[str]:
@@ -105,4 +210,4 @@ def pictures_of(record: Mapping[str, Any]) -> list[str]:
 
 def picture(db: sqlite3.Connection, sha256: str) -> bytes | None:
     row = db.execute("SELECT CAST(content AS BLOB) FROM pictures WHERE sha256 = ?", (sha256,)).fetchone()
-    return row[0] if row and hashlib.sha256(row[0]).hexdigest() == sha256 else None
+    return row[0] if row and digest(row[0] or b"") == sha256 else None

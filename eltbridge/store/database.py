@@ -11,6 +11,8 @@ from . import history
 
 APPLICATION_ID = 0x454C5442  # "ELTB"
 _BUSY_WAIT_S = 30
+_UNWRITABLE = ("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_FULL")
+JOURNALS = """records WHERE instr(body, '"unfinished"')"""  # Every journal among the records, and perhaps more.
 
 # Step n takes a store from format n to n + 1. A released step is never edited: add another.
 MIGRATIONS: list[tuple[str, ...]] = [
@@ -40,8 +42,21 @@ MIGRATIONS: list[tuple[str, ...]] = [
         "ALTER TABLE records ADD COLUMN station TEXT NOT NULL DEFAULT ''",
         "ALTER TABLE records ADD COLUMN sequence INTEGER NOT NULL DEFAULT 0",
         "UPDATE records SET sequence = number, station = 'format 1 ' || (SELECT hash FROM records ORDER BY number)",
-        "CREATE TABLE station (id TEXT NOT NULL)",
-        "INSERT INTO station VALUES (lower(hex(randomblob(8))))",
+        "CREATE INDEX by_station ON records (station, sequence)",
+        "ALTER TABLE running ADD COLUMN station TEXT NOT NULL DEFAULT ''",
+        "ALTER TABLE running ADD COLUMN sequence INTEGER NOT NULL DEFAULT 0",
+        # `home` tells a store from a copy of its file. `sequence` is the last that was given out.
+        "CREATE TABLE station (id TEXT NOT NULL, home TEXT NOT NULL, sequence INTEGER NOT NULL)",
+        "INSERT INTO station SELECT lower(hex(randomblob(8))), '', coalesce(max(number), 0) FROM head",
+        # A journal that gave way to its finished record stays in the chain, so that no later hash changes.
+        # A column that is added to `records` must be added here too.
+        "CREATE TABLE superseded AS SELECT * FROM records WHERE 0",
+        "CREATE UNIQUE INDEX superseded_by_number ON superseded (number)",
+        """CREATE INDEX journals ON records (id) WHERE instr(body, '"unfinished"')""",
+        # The keys that signed real runs; the pictures that no copy held after a loss; and a backup's settings.
+        "CREATE TABLE signers (fingerprint TEXT PRIMARY KEY)",
+        "CREATE TABLE lost (sha256 TEXT PRIMARY KEY)",
+        "CREATE TABLE kept (name TEXT PRIMARY KEY, content BLOB NOT NULL)",
         # What people entered about aircraft. Rows are only ever added, so two stores merge by their union.
         "CREATE TABLE entries (id TEXT PRIMARY KEY, mark_key TEXT NOT NULL, body TEXT NOT NULL)",
         "CREATE INDEX entries_by_mark ON entries (mark_key)",
@@ -66,28 +81,44 @@ def explained(path: Path) -> Iterator[None]:
         yield
     except BrokenPipeError:  # The reader of a list has seen enough; the store is well.
         raise
-    except (sqlite3.Error, OSError) as error:
-        name = getattr(error, "sqlite_errorname", "")
+    except (sqlite3.Error, OSError, UnicodeDecodeError) as error:  # SQLite's message may quote a garbled schema.
+        name = "SQLITE_CORRUPT" if isinstance(error, UnicodeDecodeError) else getattr(error, "sqlite_errorname", "")
         if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR", "SQLITE_CONSTRAINT")):
-            raise DamagedStoreError(Finding("store.damaged", "restore_backup", path=path, error=error)) from error
+            raise DamagedStoreError(Finding("store.damaged", "repair_store", path=path, error=error)) from error
         remedy = "close_store_holder" if name.startswith("SQLITE_BUSY") else "check_store_disk"
         raise StoreError(Finding("store.unusable", remedy, path=path, error=error)) from error
 
 
 def connect(path: Path | None) -> sqlite3.Connection:
-    """With no path, an empty store in memory."""
-    db = sqlite3.connect(path or ":memory:", timeout=_BUSY_WAIT_S, isolation_level=None)
-    try:
-        db.row_factory = sqlite3.Row
-        db.text_factory = lambda raw: raw.decode(errors="replace")
+    """With no path, an empty store that lasts until it is closed."""
+    with contextlib.ExitStack() as on_failure:
+        db = on_failure.enter_context(contextlib.closing(_connection(path)))
         # Not WAL, which cannot be read on a read-only disk nor shared over a network.
         db.execute("PRAGMA synchronous = EXTRA")
-        if _format(db, path) < len(MIGRATIONS):
-            _migrate(db, path)
-    except BaseException:
-        db.close()
-        raise
+        if (version := _format(db, path)) < len(MIGRATIONS):
+            try:
+                _migrate(db, path)
+            except sqlite3.OperationalError as error:
+                if not (version and error.sqlite_errorname.startswith(_UNWRITABLE)):
+                    raise
+                return _migrated_copy(db, path)
+        on_failure.pop_all()
     return db
+
+
+def _connection(path: Path | None) -> sqlite3.Connection:
+    db = sqlite3.connect(path or "", timeout=_BUSY_WAIT_S, isolation_level=None)
+    db.row_factory = sqlite3.Row
+    db.text_factory = lambda raw: raw.decode(errors="replace")
+    return db
+
+
+def _migrated_copy(db: sqlite3.Connection, path: Path | None) -> sqlite3.Connection:
+    """Of a store on a read-only or full disk. It refuses writes, which would be lost with it."""
+    db.backup(copy := _connection(None))
+    _migrate(copy, path)
+    copy.execute("PRAGMA query_only = ON")
+    return copy
 
 
 @contextlib.contextmanager

@@ -12,12 +12,13 @@ from ..files.writing import require_suffix, saving
 from ..findings import Finding
 from ..findings.wording import ENGLISH, Wording
 from .records import Query, Store
+from .workbook import write_workbook
 
 COLUMNS = (
     "id", "started_at", "verdict", "evidence", "conditions", "action", "aircraft", "owner", "expected_id",
     "received_id", "previous_id", "elt_model", "elt_serial", "kind", "technician", "headline",
 )  # fmt: skip
-_CONTROL = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+STEERING = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
 
 
@@ -28,9 +29,9 @@ def export(store: Store, query: Query, path: Path, overwrite: bool, wording: Wor
 
     def records() -> Iterator[dict[str, Any]]:
         nonlocal count
-        for summary in store.search(query):
+        for record in store.all_stored(query):
             count += 1
-            yield store.stored(summary["id"]) or {}
+            yield record
 
     with saving(path, overwrite) as draft:
         write(records(), draft, wording)
@@ -45,7 +46,7 @@ def _cells(record: Mapping[str, Any], wording: Wording) -> list[str]:
         values |= {"conditions": run.conditions, "marks": run.marks, "headline": wording(run.headline)}
     values["evidence"] = values["marks"] or [Finding("export.measured" if record["bursts"] else "export.none")]
     values |= {column: "; ".join(map(wording, values[column])) for column in ("evidence", "conditions")}
-    return [_CONTROL.sub(" ", values[column] or "") for column in COLUMNS]
+    return [STEERING.sub(" ", values[column] or "") for column in COLUMNS]
 
 
 def _json_lines(records: Iterable[Mapping[str, Any]], path: Path, _: Wording) -> None:
@@ -62,20 +63,5 @@ def _csv(records: Iterable[Mapping[str, Any]], path: Path, wording: Wording) -> 
 
 
 def _xlsx(records: Iterable[Mapping[str, Any]], path: Path, wording: Wording) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.utils import get_column_letter
-
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet(wording(Finding("export.sheet")))
-    sheet.freeze_panes = "A2"
-    for number, column in enumerate(COLUMNS, 1):
-        wide = column in ("id", "started_at", "evidence", "headline")
-        sheet.column_dimensions[get_column_letter(number)].width = 28 if wide else 19
-    sheet.append(COLUMNS)
-    for record in records:
-        cells = [WriteOnlyCell(sheet, text) for text in _cells(record, wording)]
-        for cell in cells:
-            cell.data_type, cell.number_format = "s", "@"
-        sheet.append(cells)
-    book.save(path)
+    widths = {column: 28 if column in ("id", "started_at", "evidence", "headline") else 19 for column in COLUMNS}
+    write_workbook(path, wording(Finding("export.sheet")), widths, (_cells(record, wording) for record in records))

@@ -19,6 +19,8 @@ _RESERVE_BYTES = 1 << 20
 class Journal:
     def __init__(self, store: Store, reserve: Path, pictures: Mapping[str, bytes]) -> None:
         self._store, self._reserve, self._pictures = store, reserve, pictures
+        with transaction(store.db):
+            self._place = chain.next_place(store.db, store.path)
         self.unfinished: list[Record] = []
         for (record_id,) in store.db.execute("SELECT id FROM untold ORDER BY rowid").fetchall():
             with contextlib.suppress(DamagedStoreError, InputError):
@@ -26,17 +28,24 @@ class Journal:
 
     def keep(self, record: Record) -> None:
         with self._writing():
-            self._store.db.execute("REPLACE INTO running VALUES (?, ?)", (record.id, _body(record)))
+            self._store.db.execute("REPLACE INTO running VALUES (?, ?, ?, ?)", (record.id, _body(record), *self._place))
 
-    def finish(self, record: Record) -> None:
+    def finish(self, record: Record, signer: str) -> None:
         db = self._store.db
         with self._writing():
             self._reserve.unlink(missing_ok=True)
-            chain.append(db, _body(record))
+            chain.append(db, _body(record), self._place)
+            if not record.simulated:
+                db.execute("INSERT OR IGNORE INTO signers VALUES (?)", (signer,))
             db.execute("DELETE FROM running WHERE id = ?", (record.id,))
             # A practice run must not use up the warning about a real beacon.
             told = [(each.id,) for each in self.unfinished if each.simulated or not record.simulated]
             db.executemany("DELETE FROM untold WHERE id = ?", told)
+
+    def keep_original(self, record_id: str, pdf: bytes) -> None:
+        with self._writing():
+            self._store.db.execute("INSERT OR IGNORE INTO pictures VALUES (?, ?)", (chain.digest(pdf), pdf))
+            self._store.db.execute("INSERT OR IGNORE INTO originals VALUES (?, ?)", (record_id, chain.digest(pdf)))
 
     @contextlib.contextmanager
     def _writing(self) -> Iterator[None]:
@@ -50,8 +59,6 @@ def open_journal(store: Store, record_id: str, pictures: Mapping[str, bytes]) ->
     """Fails now, before the beacon is touched, if the finished Record would find no room."""
     with run_lock(store.path.parent, record_id) as reserve:
         reserve.write_bytes(os.urandom(_RESERVE_BYTES))  # Random, since some disks compress.
-        with transaction(store.db):
-            store.db.execute("UPDATE head SET number = number")
         yield Journal(store, reserve, pictures)
 
 

@@ -35,7 +35,18 @@ def adopt_orphans(db: sqlite3.Connection, folder: Path) -> None:
         with contextlib.suppress(TimeoutError), run_lock(folder, record_id) as reserve:
             _remove(reserve)
             with transaction(db):
-                for (body,) in db.execute("SELECT body FROM running WHERE id = ?", (record_id,)).fetchall():
-                    chain.append(db, body)
-                    db.execute("DELETE FROM running WHERE id = ?", (record_id,))
-                    db.execute("INSERT INTO untold VALUES (?)", (record_id,))
+                for row in db.execute("SELECT * FROM running WHERE id = ?", (record_id,)).fetchall():
+                    if chain.parsed(row["body"]):  # A damaged one is left for `check` to report.
+                        if chain.append(db, row["body"], chain.place_of(row)):
+                            db.execute("REPLACE INTO untold VALUES (?)", (record_id,))
+                        db.execute("DELETE FROM running WHERE id = ?", (record_id,))
+
+
+def is_any_run_alive(folder: Path) -> bool:
+    try:
+        for lock in list(folder.glob("running/*.lock")):
+            with run_lock(folder, lock.stem):
+                pass
+    except TimeoutError:
+        return True
+    return False

@@ -1,11 +1,10 @@
 """Finds stored Records."""
 
 import contextlib
-import json
 import sqlite3
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +28,11 @@ _SUMMARY = (
 )  # fmt: skip
 _ID_COLUMNS = ("expected_id", "previous_id", "carried_id")
 _BATCH, _MANY = 500, 5000
+# Each station knows its own last run, and only clocks can choose between stations. Format 1 did not note a merge.
+_LAST = """SELECT id FROM records WHERE number IN (
+    SELECT number FROM (SELECT number, max(sequence) FROM records WHERE station NOT LIKE 'format 1%' GROUP BY station)
+    UNION ALL SELECT number FROM records WHERE station LIKE 'format 1%'
+) ORDER BY started_utc > strftime('%Y-%m-%dT%H:%M:%S', 'now', '+1 hour'), started_utc DESC, number DESC LIMIT 1"""
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,16 @@ class Store:
 
     def search(self, query: Query, limit: int | None = None) -> Iterator[dict[str, Any]]:
         """A summary of each match: real runs and then simulated ones, each newest first and at most `limit`."""
+        for row in self._rows(query, limit):
+            summary = {key: row[key] for key in _SUMMARY}
+            summary |= {"simulated": bool(row["simulated"]), "write_begun": bool(row["write_begun"])}
+            yield summary if chain.is_unedited(row) else summary | {"verdict": EDITED}
+
+    def all_stored(self, query: Query) -> Iterator[dict[str, Any]]:
+        """The JSON of each match, in the order of `search`."""
+        return map(self._vouched, self._rows(query))
+
+    def _rows(self, query: Query, limit: int | None = None) -> Iterator[sqlite3.Row]:
         condition, values = query.sql(self._ending_in(query.text) if query.text else ())
         # Few matches are best found by their own index and then sorted; many, by walking back in time.
         counted = f"SELECT count(*) FROM (SELECT 1 FROM records WHERE {condition} LIMIT {_MANY})"
@@ -84,15 +98,11 @@ class Store:
             numbers = [number for (number,) in found]
             for start in range(0, len(numbers), _BATCH):  # No lock is held while the caller works.
                 batch = numbers[start : start + _BATCH]
-                rows = self.db.execute(
+                yield from self.db.execute(
                     f"SELECT * FROM records WHERE number IN ({', '.join('?' * len(batch))}) "
                     "ORDER BY started_utc DESC, number DESC",
                     batch,
                 ).fetchall()
-                for row in rows:
-                    summary = {key: row[key] for key in _SUMMARY}
-                    summary |= {"simulated": simulated, "write_begun": bool(row["write_begun"])}
-                    yield summary if chain.is_unedited(row) else summary | {"verdict": EDITED}
 
     def _ending_in(self, text: str) -> list[int]:
         """People say "NIV" for 4X-NIV, and the last six digits for a record."""
@@ -104,18 +114,18 @@ class Store:
     def stored(self, record_id: str) -> dict[str, Any] | None:
         """The Record's JSON as it was stored. An edited one is never handed out, to be shown or signed again."""
         row = self.db.execute("SELECT * FROM records WHERE id = ?", (record_id,)).fetchone()
-        if row is None:
-            return None
-        if not chain.is_vouched_for(self.db, row):
-            raise DamagedStoreError(Finding("store.edited", "check_records", record=record_id))
-        body: dict[str, Any] = json.loads(row["body"])
+        return self._vouched(row) if row else None
+
+    def _vouched(self, row: sqlite3.Row) -> dict[str, Any]:
+        if not ((body := chain.unedited(row)) and chain.is_expected(self.db, row)):
+            raise DamagedStoreError(Finding("store.edited", "check_records", record=row["id"]))
         return body
 
     def get(self, wanted: str) -> Record:
         """By its id, its last six digits, or "last"."""
         wanted = wanted.strip().lower().encode(errors="replace").decode()
         if wanted == "last":
-            found = self.db.execute("SELECT id FROM records ORDER BY number DESC LIMIT 1").fetchall()
+            found = self.db.execute(_LAST).fetchall()
         elif len(wanted) == 6:
             found = self.db.execute("SELECT id FROM records WHERE substr(id, -6) = ? LIMIT 2", (wanted,)).fetchall()
         else:
@@ -131,6 +141,18 @@ class Store:
                 raise DamagedStoreError(Finding("chain.picture", "restore_backup", record=record.id))
             found[sha256] = content
         return found
+
+    def key_change(self, fingerprint: str, made: datetime | None) -> Finding | None:
+        """A warning until this key has signed a real run, if another did before. `made` dates a station's key."""
+        if earlier := chain.keys(self.db, "SELECT fingerprint FROM signers"):
+            changed = Finding("key.changed", "tell_of_new_key", key=fingerprint, earlier=sorted(earlier))
+            return None if fingerprint in earlier else changed
+        # The first release noted no keys, but one that is younger than a run's end cannot have signed it.
+        query = "SELECT body FROM records WHERE station GLOB 'format 1*' AND +simulated = 0 LIMIT 1"
+        first = next((chain.parsed(body) for (body,) in self.db.execute(query).fetchall()), None)
+        if made and first and datetime.fromisoformat(first["finished_at"]) < made:
+            return Finding("key.younger", "tell_of_new_key", key=fingerprint)
+        return None
 
     def original(self, record_id: str) -> bytes | None:
         """The signed printout as it was saved. The first release kept none."""

@@ -1,0 +1,38 @@
+"""The settings and logo inside a backup."""
+
+import contextlib
+import json
+import sqlite3
+from dataclasses import asdict, replace
+
+from ..files.home import home
+from ..files.settings_file import KEYS, LOGO, load_settings, save_settings
+from ..files.writing import write_whole
+from ..findings import Finding
+from ..message.errors import InputError
+
+NAMES = ("settings", LOGO)
+_PATHS = ("logo", "report_folder", "backup_folder", "certificate")
+
+
+def keep_settings(backup: sqlite3.Connection) -> None:
+    with contextlib.suppress(InputError, FileNotFoundError):  # Faulty settings must not cost the records their backup.
+        backup.execute("REPLACE INTO kept VALUES ('settings', ?)", (json.dumps(asdict(load_settings())).encode(),))
+        backup.execute("REPLACE INTO kept VALUES (?, ?)", (LOGO, (home() / LOGO).read_bytes()))
+
+
+def restore_settings(backup: sqlite3.Connection) -> list[Finding]:
+    """Only those that are not set here. A path that leads nowhere would stop every job, so it is left out."""
+    kept = dict(backup.execute("SELECT name, CAST(content AS BLOB) FROM kept").fetchall())
+    try:
+        theirs, ours = dict(json.loads(kept.get("settings", "{}"))), load_settings()
+        new = {key: str(theirs[key]) for key in KEYS if theirs.get(key) and not getattr(ours, key)}
+        if "logo" in new and LOGO in kept:
+            write_whole(home() / LOGO, kept[LOGO], overwrite=True)
+        absent = [key for key in _PATHS if key in new and not (home() / new[key]).exists()]
+        said = [Finding("restore.setting_absent", key=key, path=new.pop(key)) for key in absent]
+        if new:
+            save_settings(replace(ours, **new))
+    except (InputError, OSError, ValueError, TypeError) as error:
+        return [Finding("restore.no_settings", error=error)]
+    return [Finding("restore.settings", keys=list(new)), *said] if new else said
