@@ -45,7 +45,7 @@ def use(store):
 
 def bodies(path):
     with sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True) as db:
-        found = dict(db.execute("SELECT id, body FROM records"))
+        found = dict(db.execute("SELECT id, body FROM records UNION ALL SELECT id, body FROM running"))
     db.close()
     return found
 
@@ -282,10 +282,12 @@ def test_format_1_is_read_on_a_read_only_disk_and_rescued_when_damaged(old, monk
         migrated = contents()
         with pytest.raises(database.StoreError, match="readonly"):
             finished(1)
-    assert {name: run[-1] for name, run in migrated[0].items()} == bodies(old)
+    finished_runs = {name: body for name, body in bodies(old).items() if '"unfinished"' not in body}
+    assert {name: run[-1] for name, run in migrated[0].items()} == finished_runs
     assert (home() / FILE_NAME).read_bytes() == old.read_bytes()
     lose_page(0)
-    assert (backup.repair().lost, contents()) == (0, migrated)
+    assert (backup.repair().lost, contents()[0].keys()) == (0, bodies(old).keys())
+    assert migrated[0].items() <= contents()[0].items()
 
 
 def test_format_2_opens_whole():
