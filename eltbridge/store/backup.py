@@ -79,7 +79,8 @@ def _require_all_of(path: Path, copy: sqlite3.Connection) -> None:
 def restore(path: Path) -> Restored:
     """Add a backup, or every backup in a folder, to the store. A damaged store is repaired on the way."""
     with contextlib.ExitStack() as stack, explained(home() / FILE_NAME):
-        paths = sorted(path.glob("*.sqlite3"), key=os.path.getmtime, reverse=True) if path.is_dir() else [path]
+        inside = (each for pattern in ("*.sqlite3", "*.sqlite") for each in path.glob(pattern))
+        paths = sorted(inside, key=os.path.getmtime, reverse=True) if path.is_dir() else [path]
         backups = [stack.enter_context(_opened(each)) for each in paths]
         if not (backups := [each for each in backups if each.remains != Remains()]):
             problem = Finding("backup.damaged" if paths and paths[0].stat().st_size else "backup.empty")
