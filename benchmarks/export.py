@@ -5,17 +5,17 @@ import time
 import tracemalloc
 from pathlib import Path
 
-import records
 from eltbridge.store.export import export
 from eltbridge.store.generations import GENERATIONS, back_up_after_run, back_up_all_generations
 from eltbridge.store.records import Query, open_store
 from harness import report, scratch
+from records import RECORDS, fill_store
 
 
 def main() -> None:
-    records.RECORDS = count = int(sys.argv[1]) if sys.argv[1:] else records.RECORDS
+    count = int(sys.argv[1]) if sys.argv[1:] else RECORDS
     with scratch():
-        records.fill_store()
+        fill_store(count)
         with open_store() as store:
             start = time.process_time()
             export(store, Query(), Path("a.xlsx"), True)

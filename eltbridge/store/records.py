@@ -28,6 +28,8 @@ _SUMMARY = (
 )  # fmt: skip
 _ID_COLUMNS = ("expected_id", "previous_id", "carried_id")
 _BATCH, _MANY = 500, 5000
+# The next link's hash comes along, which spares an export a query for each record.
+_WITH_NEXT = "SELECT *, (SELECT previous_hash FROM records WHERE number = r.number + 1) AS expected FROM records r"
 # Each station knows its own last run, and only clocks can choose between stations. Format 1 did not note a merge.
 _LAST = """SELECT id FROM records WHERE number IN (
     SELECT number FROM (SELECT number, max(sequence) FROM records WHERE station NOT LIKE 'format 1%' GROUP BY station)
@@ -99,7 +101,7 @@ class Store:
             for start in range(0, len(numbers), _BATCH):  # No lock is held while the caller works.
                 batch = numbers[start : start + _BATCH]
                 yield from self.db.execute(
-                    f"SELECT * FROM records WHERE number IN ({', '.join('?' * len(batch))}) "
+                    f"{_WITH_NEXT} WHERE number IN ({', '.join('?' * len(batch))}) "
                     "ORDER BY started_utc DESC, number DESC",
                     batch,
                 ).fetchall()
@@ -113,11 +115,11 @@ class Store:
 
     def stored(self, record_id: str) -> dict[str, Any] | None:
         """The Record's JSON as it was stored. An edited one is never handed out, to be shown or signed again."""
-        row = self.db.execute("SELECT * FROM records WHERE id = ?", (record_id,)).fetchone()
+        row = self.db.execute(f"{_WITH_NEXT} WHERE id = ?", (record_id,)).fetchone()
         return self._vouched(row) if row else None
 
     def _vouched(self, row: sqlite3.Row) -> dict[str, Any]:
-        if not ((body := chain.unedited(row)) and chain.is_expected(self.db, row)):
+        if not ((body := chain.unedited(row)) and (row["expected"] == row["hash"] or chain.is_expected(self.db, row))):
             raise DamagedStoreError(Finding("store.edited", "check_records", record=row["id"]))
         return body
 
