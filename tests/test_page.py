@@ -76,7 +76,7 @@ def test_meaning_and_broken_rules_show_as_you_type(bench):
     bench.enter("Paste the code that the authority assigned", "B58642B7638OEE1")
     bench.sees("the letter O", "#meaning")
     bench.enter("Paste the code that the authority assigned", PAMPHLET[2])
-    bench.page.get_by_label("Kind of ELT").select_option("fixed")
+    bench.page.locator("#job-form").get_by_label("Kind of ELT").select_option("fixed")
     bench.sees("This code breaks a rule", "#meaning")
 
 

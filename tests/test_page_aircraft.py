@@ -184,3 +184,15 @@ def test_quit_ends_the_program(bench):
         bench.press("Quit")
     assert answer.value.ok
     bench.sees("eltbridge has stopped", "main")
+
+
+def test_a_lists_unknown_heading_is_asked_about_and_its_sound_rows_are_filed(bench):
+    bench.tab("Due")
+    bench.sees("Nothing yet")
+    bench.drop("fleet.csv", f"Bird,Hex ID\n4X-NIV,{BY_MARK}\n4X-XYZ,B58642B7638CEE1\n".encode())
+    bench.press("Bird")
+    bench.sees("wrong code", "#due-found tbody tr:first-child")
+    bench.press("Add this list to the aircraft's files")
+    bench.sees("1 of 2")
+    bench.tab("Aircraft")
+    expect(bench.page.locator("#aircraft-found a")).to_have_text(["4X-NIV"])

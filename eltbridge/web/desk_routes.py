@@ -4,8 +4,8 @@ import contextlib
 import io
 import threading
 from dataclasses import asdict
-from datetime import date
 from itertools import islice
+from typing import cast
 
 from flask import Blueprint, Response, current_app, request, send_file
 
@@ -18,10 +18,12 @@ from ..bench.record import ORIGIN_MARKS
 from ..bench.registry import Bench
 from ..files.dates import ORDERS, today
 from ..files.home import home
-from ..findings import Finding
-from ..fleet.beacon_list import read_list
-from ..fleet.due import overview
+from ..findings import Finding, code_of
+from ..fleet.audit import audit
+from ..fleet.beacon_list import BeaconList, read_list
+from ..fleet.due import overview, soonest_first
 from ..fleet.duties import DEFAULT_WITHIN_DAYS, Duty
+from ..fleet.filing import file_list
 from ..message.decoder import decode
 from ..message.errors import InputError
 from ..papers.saving import default_name, reprint
@@ -103,16 +105,32 @@ def desk_routes(runner: Runner, uploads: Uploads) -> Blueprint:
                 content = (store.original(record.id) if "original" in request.args else None) or reprint(store, record)
         return send_file(io.BytesIO(content), as_attachment=True, download_name=default_name(record).name)
 
+    def dropped_list(form: Form) -> BeaconList:
+        order = next((each for each in ORDERS if each == form.text("dates")), None)
+        answers = Form(form.sent.get("columns", {}))
+        columns = {name: answers.text(name) or "" for name in answers.sent}
+        return read_list(uploads.path(form.text("upload")), order, columns=columns)
+
+    @routes.post("/due/file")
+    def file_rows() -> View:
+        beacons = dropped_list(Form(request.json)).beacons
+        sound = [each for each, line in zip(beacons, audit(beacons, None), strict=True) if not line["problems"]]
+        filed = sum(bool(each.registration) for each in sound)
+        return {"said": file_list(sound) or Finding("page.list_filed", filed=filed, total=len(beacons))}
+
     @routes.post("/due")
     def due() -> View:
         form = Form(request.json)
-        order = next((each for each in ORDERS if each == form.text("dates")), None)
-        listed = read_list(uploads.path(form.text("upload")), order) if form.text("upload") else None
+        try:
+            listed = dropped_list(form) if form.text("upload") else None
+        except InputError as error:
+            if code_of(asked := Finding.of(error)) != "list.which_column":
+                raise
+            return {"question": {key: cast(Finding, asked).values[key] for key in ("column", "headings")}}
         with open_store() as store:
             found = overview(listed.beacons if listed else None, store, today())
         lines = found.lines[: 5 * MOST_ROWS]
-        duties = [duty for line in found.lines for duty in line.duties]
-        duties.sort(key=lambda duty: (duty.due or date.max, duty.registration))
+        duties = soonest_first(duty for line in found.lines for duty in line.duties)
         return {
             "counts": list(found.counts.items()),
             "lines": [

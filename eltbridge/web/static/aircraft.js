@@ -31,7 +31,8 @@ const showFile = latestOnly($("#aircraft-file"), refusal);
 const go = (hash) => () => (location.hash = hash);
 const ask = (file, path, body) => post(`aircraft/${path}`, { mark: file.mark, ...body });
 const redraw = (file) => enterAircraft(file.mark);
-const paper = (file, name, more) => download(`aircraft/paper/${name}?${new URLSearchParams({ mark: file.mark, ...more })}`);
+const paper = (file, name, more) =>
+  download(`aircraft/paper/${name}?${new URLSearchParams({ mark: file.mark, ...more })}`);
 
 async function found() {
   const { aircraft, total } = await post("aircraft", { text: search.elements.mark.value });
@@ -65,7 +66,8 @@ function stepForm(fields, label, submit) {
   const inputs = fields.map(([, attributes]) => withAttributes(h("input"), attributes));
   const labelled = fields.map(([text], n) => h(inputs[n].files ? "label.drop" : "label.field", say(text), inputs[n]));
   const form = h("form.step-form", labelled, say(label, "button.primary"));
-  form.onchange = ({ target }) => target.files?.length && fill(target.previousSibling, "✓ ", typed(target.files[0].name));
+  form.onchange = ({ target }) =>
+    target.files?.length && fill(target.previousSibling, "✓ ", typed(target.files[0].name));
   form.onsubmit = guarded((event) => {
     event.preventDefault();
     return submit(...inputs);
@@ -74,7 +76,10 @@ function stepForm(fields, label, submit) {
 }
 
 function codeForm(file, elt) {
-  const field = [_("The code that CAAI returned"), { dir: "ltr", required: "", autocomplete: "off", spellcheck: "false" }];
+  const field = [
+    _("The code that CAAI returned"),
+    { dir: "ltr", required: "", autocomplete: "off", spellcheck: "false" },
+  ];
   const form = stepForm([field], _("Save the code"), async ({ value }) => {
     await ask(file, "code", { elt: `${elt.number}`, expect: value });
     await redraw(file);
@@ -120,7 +125,8 @@ function actions(file, elt) {
     offer("code", _("Code the ELT"), () => job(elt, true)),
     offer("test", tested ? _("Test again") : _("Test the ELT"), () => job(elt, false, tested)),
     elt.record && button(_("The proof (PDF)"), () => download(`records/${elt.record}/pdf?original`)),
-    elt.confirmed && button(_("The registration's confirmation"), () => paper(file, "confirmation", { elt: elt.number })),
+    elt.confirmed &&
+      button(_("The registration's confirmation"), () => paper(file, "confirmation", { elt: elt.number })),
   ].filter(Boolean);
   buttons.sort((a, b) => b.matches(".primary") - a.matches(".primary"));
   const registration = registrationForm(file, elt);
@@ -154,7 +160,11 @@ function papers(file) {
     [byPhoto(run) ? say(_("ID and photograph")) : status(run.verdict), origin(run)],
     h("code", run.expected_id),
     typed(run.elt_serial),
-    h("span.actions", button(_("Open"), go(`#records/${run.id}`), "small"), pdfButton(run.id, _("Print again"), "small")),
+    h(
+      "span.actions",
+      button(_("Open"), go(`#records/${run.id}`), "small"),
+      pdfButton(run.id, _("Print again"), "small"),
+    ),
   ];
   const headings = [_("Date"), _("Verdict"), _("Assigned ID"), _("ELT serial number"), ""];
   return card(
@@ -171,9 +181,18 @@ function papers(file) {
 }
 
 function page(file) {
-  const about = h("p.quiet", [file.model, file.operator].filter(Boolean).map((text, n) => [n && " · ", typed(text)]));
+  const about = h(
+    "p.quiet",
+    [file.model, file.operator].filter(Boolean).map((text, n) => [n && " · ", typed(text)]),
+  );
   const edit = button(_("Edit the details"), go(`${fileHash(file.mark)}/edit`));
-  const heading = h("div.heading", h("h2", h("code", file.mark)), about, edit, button(_("All aircraft"), go("#aircraft")));
+  const heading = h(
+    "div.heading",
+    h("h2", h("code", file.mark)),
+    about,
+    edit,
+    button(_("All aircraft"), go("#aircraft")),
+  );
   return [heading, file.elts.map((elt) => eltCard(file, elt)), papers(file)];
 }
 
@@ -185,7 +204,9 @@ export async function enterAircraft(mark, editing) {
   if (!mark) return Promise.all([showFile(async () => null), showFound(found)]);
   await showFile(async () => {
     const file = await get(`aircraft/file?${new URLSearchParams({ mark })}`);
-    return editing || !file.elts.length ? editFacts(file, () => (editing ? go(fileHash(file.mark))() : redraw(file))) : page(file);
+    return editing || !file.elts.length
+      ? editFacts(file, () => (editing ? go(fileHash(file.mark))() : redraw(file)))
+      : page(file);
   });
 }
 

@@ -45,6 +45,7 @@ addEventListener("drop", (event) => {
   if (!dragging(event, false)) return;
   // Each ELT has a zone of its own, so only the one under the pointer can be meant.
   const input = event.target.closest?.(".step-form")?.querySelector("[type=file]");
-  if (input) Object.assign(input, { files: event.dataTransfer.files }).dispatchEvent(new Event("change", { bubbles: true }));
+  if (input)
+    Object.assign(input, { files: event.dataTransfer.files }).dispatchEvent(new Event("change", { bubbles: true }));
   else if (shown) zones.get(shown)([...event.dataTransfer.files]);
 });

@@ -1,11 +1,12 @@
 // What falls due, from the records and from a dropped list.
 import { latestOnly, post, upload } from "./api.js";
-import { $, h, kept, valuesOf } from "./dom.js";
+import { $, fill, h, kept, valuesOf } from "./dom.js";
 import { onFiles } from "./drop.js";
-import { fileLine, fileLink, hex, onlyFirst, refusal, status, table, typed } from "./parts.js";
+import { button, fileLine, fileLink, hex, onlyFirst, refusal, status, table, typed } from "./parts.js";
 import { _, say } from "./words.js";
 
 const DUTIES = { registration: _("Registration"), proof: _("Proof of coding"), battery: _("Battery") };
+const COLUMNS = { registration: _("Mark"), hex_id: _("Hex ID"), address: _("Mode S code (hex)") };
 const form = $("#due-form");
 const showSummary = latestOnly($("#due-summary"), () => null);
 const showFound = latestOnly($("#due-found"), (error) => [listLine(), refusal(error)]);
@@ -15,7 +16,13 @@ function setList(list) {
   enterDue();
 }
 
-const listLine = () => kept.list && h("ul.files", fileLine(kept.list.name, () => setList(null)));
+const request = () => ({ ...valuesOf(form), upload: kept.list?.id, columns: kept.list?.columns });
+const listLine = () =>
+  kept.list &&
+  h(
+    "ul.files",
+    fileLine(kept.list.name, () => setList(null)),
+  );
 
 function line({ state, mark, hex_id, serial, worst, duties }) {
   const dated = (duty) => [say(DUTIES[duty.what]), " ", h("code", duty.due ?? "?")];
@@ -24,17 +31,32 @@ function line({ state, mark, hex_id, serial, worst, duties }) {
   return [status(state), fileLink(mark), unit, h("div.dates", h("b", dated(worst)), others), say(worst.basis, "small")];
 }
 
-function summary({ counts }) {
+function summary({ counts = [] }) {
   const tally = ([state, n]) => h(n ? "li" : "li.none", h("b", `${n}`), status(state));
   return counts.some(([, n]) => n) && counts.map(tally);
 }
 
-function found({ counts, lines, notes }) {
+function whichColumn({ column, headings }) {
+  const answer = (heading) => () => setList({ ...kept.list, columns: { ...kept.list.columns, [column]: heading } });
+  const offers = [...headings.map((each) => button(each, answer(each))), button(_("None of them"), answer(""))];
+  const question = _("Which column holds this: {what}?", { what: COLUMNS[column] ?? column });
+  return [listLine(), h("div.card.question", say(question, "p"), h("p.actions", offers))];
+}
+
+function filing() {
+  const place = h("p.actions");
+  const file = async () => fill(place, say((await post("due/file", request())).said));
+  return fill(place, button(_("Add this list to the aircraft's files"), file));
+}
+
+function found({ question, counts, lines, notes }) {
+  if (question) return whichColumn(question);
   const total = counts.reduce((sum, [, n]) => sum + n, 0);
   const none = _("Nothing yet: a due date comes from a real PASS, or from a list. Simulated runs do not count.");
   if (!total) return say(none, "p.quiet");
   return [
     listLine(),
+    kept.list && filing(),
     table(["", _("Aircraft"), _("ELT"), _("What"), _("Why")], lines.map(line)),
     total > lines.length && onlyFirst(lines.length),
     notes.map((note) => say(note, "p.quiet")),
@@ -42,7 +64,7 @@ function found({ counts, lines, notes }) {
 }
 
 export function enterDue() {
-  const answer = post("due", { ...valuesOf(form), upload: kept.list?.id });
+  const answer = post("due", request());
   return Promise.all([showSummary(() => answer.then(summary)), showFound(() => answer.then(found))]);
 }
 

@@ -3,8 +3,24 @@ import { guarded } from "./api.js";
 import { h, withAttributes } from "./dom.js";
 import { _, entry, ngettext, say } from "./words.js";
 
-export const SIGNS = { pass: "✓", PASS: "✓", fail: "✗", FAIL: "✗", wrong: "✗", overdue: "!", warn: "!", due: "!", INCOMPLETE: "?" };
-const STANDING = { wrong: _("wrong code"), overdue: _("overdue"), due: _("due"), later: _("later"), unknown: _("unknown") };
+export const SIGNS = {
+  pass: "✓",
+  PASS: "✓",
+  fail: "✗",
+  FAIL: "✗",
+  wrong: "✗",
+  overdue: "!",
+  warn: "!",
+  due: "!",
+  INCOMPLETE: "?",
+};
+const STANDING = {
+  wrong: _("wrong code"),
+  overdue: _("overdue"),
+  due: _("due"),
+  later: _("later"),
+  unknown: _("unknown"),
+};
 const ORIGINS = { typed: _("typed"), replayed: _("replayed") };
 const URGENCY = { fail: 2, warn: 1 };
 

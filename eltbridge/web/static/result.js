@@ -19,8 +19,16 @@ function verdict(record) {
   const name = record.evidence === "id_and_photo" ? _("ID and photograph") : entry(`verdict.${record.verdict}`);
   const word = h("h2", record.evidence !== "id_and_photo" && sign(SIGNS[record.verdict]), name);
   const due = record.next_proof && say(_("The next proof is due by {date}.", { date: record.next_proof }), "p");
-  const reason = h("div", say(record.meaning, "p"), record.evidence !== "id_and_photo" && say(record.headline, "p"), due);
-  return withAttributes(h(`div.verdict.${record.verdict}.${record.evidence ?? ""}`, word, reason), { tabindex: -1, role: "status" });
+  const reason = h(
+    "div",
+    say(record.meaning, "p"),
+    record.evidence !== "id_and_photo" && say(record.headline, "p"),
+    due,
+  );
+  return withAttributes(h(`div.verdict.${record.verdict}.${record.evidence ?? ""}`, word, reason), {
+    tabindex: -1,
+    role: "status",
+  });
 }
 
 function particulars(record) {
@@ -58,12 +66,17 @@ export function result(record, actions, notices = []) {
     record.marks.map((mark) => notice(mark, "mark")),
     verdict(record),
     record.statement.length > 0 && h("div.card", rows(record.statement.map(([label, text]) => [label, say(text)]))),
-    record.wants_photo && notice(`${record.authority === "il" ? _("CAAI accepts a photograph.") : ""} ${WAY_OUT}`, "warn"),
+    record.wants_photo &&
+      notice(`${record.authority === "il" ? _("CAAI accepts a photograph.") : ""} ${WAY_OUT}`, "warn"),
     record.live_burst && notice(_("A live distress burst was heard"), "fail"),
     record.stop && record.action === "program" && notice(record.beacon_state, "warn"),
     [...record.conditions, ...record.reminders, ...warnings.map((c) => c.detail)].map((text) => notice(text, "warn")),
     notices,
-    h("p.actions", pdfButton(record.id, _("Get the printout (PDF)"), record.wants_photo ? "" : "primary.large"), actions),
+    h(
+      "p.actions",
+      pdfButton(record.id, _("Get the printout (PDF)"), record.wants_photo ? "" : "primary.large"),
+      actions,
+    ),
     h("div.columns", card(_("Assigned ID"), identity(record.assigned)), card(_("Received ID"), heard)),
     other_protocol && notice(_("The two IDs use different protocols, so their bits cannot be compared.")),
     message && card(shown, bits(message)),

@@ -35,7 +35,10 @@ async function checked(file) {
     h("code", record.id),
     h("code", record.details.aircraft),
     hex(record.expected_id),
-    [record.evidence === "id_and_photo" ? say(_("ID and photograph")) : status(record.verdict), record.marks.map((mark) => say(mark, "p"))],
+    [
+      record.evidence === "id_and_photo" ? say(_("ID and photograph")) : status(record.verdict),
+      record.marks.map((mark) => say(mark, "p")),
+    ],
   ];
   const headings = [_("Record"), _("Aircraft"), _("Assigned ID"), _("Verdict")];
   const held = found.records.length > 0 && table(headings, found.records.map(line));
