@@ -69,9 +69,8 @@ def picture():
     return Path("screen.png").read_bytes()
 
 
-def test_a_bundle_holds_the_original_and_only_the_look_of_a_users_pdf(monkeypatch):
+def test_a_bundle_holds_the_original_and_only_the_look_of_a_users_pdf():
     record = prove(report="a.pdf")
-    monkeypatch.setattr(Store, "original", lambda *_: Path("a.pdf").read_bytes())
     register(confirmation(2))
     cover, proof, first, second = bundled()
     assert "Each ELT on file has a current proof" in cover and "Entered by the technician" in cover
@@ -114,6 +113,13 @@ def test_a_pass_that_a_later_failure_undid_is_not_enclosed():
     cover, sheet = bundled()
     assert "Proof of coding: NOT IN ORDER" in cover and "FAILED" in cover and "UNCONFIRMED" in sheet
     assert "holds no proof of coding" in cli("records", "check", "b.pdf").stdout
+
+
+def test_the_command_saves_it_and_replaces_nothing_unasked():
+    prove()
+    command = ("aircraft", MARK, "--bundle", "b.pdf")
+    assert [cli(*command, *more).exit_code for more in ((), (), ("--overwrite",))] == [0, 2, 0]
+    assert "Original" in cli("records", "check", "b.pdf").stdout
 
 
 def test_an_aircraft_with_no_elt_is_not_in_order():

@@ -8,13 +8,15 @@ import click
 from ..files.dates import today
 from ..files.prose import tidy
 from ..files.text import read_whole
+from ..files.writing import check_free, require_suffix, save_as
 from ..findings import Finding, phrase
 from ..fleet.aircraft import AircraftFile, EltState, aircraft_file, enter
 from ..fleet.entering import MAX_ATTACHMENT_BYTES
 from ..message.errors import InputError
 from ..store.records import open_store
 from .columns import padded
-from .output import json_option, show, show_json
+from .options import overwrite_option
+from .output import json_option, say, show, show_json
 from .wording import wording
 
 _RUNS_SHOWN = 5
@@ -31,11 +33,17 @@ _STAGES = {
 @click.option("--code", metavar="ID", help="Enter the code that the authority assigned.")
 @click.option("--registered-on", metavar="DATE", help="Enter the day it was registered, or renewed.")
 @click.option("--confirmation", type=Path, metavar="FILE", help="Attach the registration's confirmation.")
+@click.option("--bundle", type=Path, metavar="FILE.pdf", help="Save the papers that the inspector asks for.")
+@overwrite_option
 @json_option
 def aircraft(
-    mark: str, elt: int | None, code: str | None, registered_on: str | None, confirmation: Path | None, as_json: bool
-) -> None:
+    mark: str, elt: int | None, code: str | None, registered_on: str | None, confirmation: Path | None,
+    bundle: Path | None, overwrite: bool, as_json: bool,
+) -> None:  # fmt: skip
     """Show an aircraft's ELTs, and what to do next for each."""
+    if bundle:  # Before anything is entered.
+        require_suffix(bundle, ".pdf")
+        check_free(bundle, overwrite)
     given = {"code": code, "registered_on": registered_on, "confirmation": confirmation and confirmation.name}
     changes: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     attachments = {confirmation.name: read_whole(confirmation, MAX_ATTACHMENT_BYTES)} if confirmation else {}
@@ -50,6 +58,11 @@ def aircraft(
                 raise InputError(Finding("aircraft.no_such_elt", mark=file.mark, number=str(elt or 1)))
             enter(store, mark, {"elt": [changes | {"number": elt or 1}]}, attachments)
             file = aircraft_file(store, mark, today())
+        if bundle:
+            from ..papers.bundle import render_bundle  # The PDF libraries are slow to import.
+
+            save_as(bundle, ".pdf", render_bundle(file, store, wording.chosen), overwrite)
+            say(phrase("Bundle saved as {path:path}", path=bundle))
     if as_json:
         show_json(file.to_dict())
     else:
