@@ -65,7 +65,7 @@ class Message:
         return hash(self.hex)
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys of `eltbridge decode --json`."""
+        """The keys of the decode command's JSON."""
         return self.values.copy()
 
     @property
