@@ -16,6 +16,7 @@ from eltbridge.findings import Wording, languages, wording
 from eltbridge.findings.compiling import compile_catalogue
 from eltbridge.papers.canvas import Canvas
 from eltbridge.papers.printout import render
+from eltbridge.rules.approvals import approvals
 from eltbridge.web.runner import Runner
 from eltbridge.web.server import create_app
 from eltbridge.web.uploads import Uploads
@@ -30,6 +31,7 @@ LATIN = "abcdefghijklmnopqrstuvwxyz"
 CYRILLIC = str.maketrans(LATIN + LATIN.upper(), "абвгдежзийклмнопрстуфхцчшщ" + "абвгдежзийклмнопрстуфхцчшщ".upper())
 # Units, names and what a user types are the same in every language.
 NO_LANGUAGE = re.compile(r"eltbridge|[kM]?Hz|dB[cm]?|bit/s|rad|µs|ms|[0-9a-f]{6,}|[A-Z0-9][A-Z0-9./-]*s?")
+SIMULATORS_TAC = 112
 ABC, RIGHT, WRONG = "B58642B7638CEE1", "FFFED05AC3215BB1C677098DB790", SHORT_BURST
 
 
@@ -76,6 +78,7 @@ def in_pseudo(pseudo_folder, monkeypatch):
 
 def untranslated(*texts, typed=""):
     words = re.findall(r"[A-Za-z0-9µ][A-Za-z0-9./-]*[A-Za-z0-9]", " ".join(texts))
+    typed += " ".join(f"{each.maker} {each.models}" for each in approvals() if each.tac == SIMULATORS_TAC)
     parts = (part for word in words if not NO_LANGUAGE.fullmatch(word) for part in re.split("[-.]", word))
     return sorted(
         {

@@ -14,6 +14,17 @@ class Prompt:
     rows: tuple[tuple[str, str], ...] = ()
 
 
+@dataclass(frozen=True)
+class Signal:
+    """What a radio hears at one moment. `spectrum_db` runs evenly from `low_hz` to `high_hz`, in dB of full scale."""
+
+    level_dbfs: float
+    clipping: bool
+    low_hz: float
+    high_hz: float
+    spectrum_db: Sequence[float]
+
+
 class Operator:
     """Nobody at the bench: agrees to the write that was asked for, and attests nothing.
 
@@ -56,6 +67,9 @@ class Operator:
 
     def progress(self, fraction: float) -> None:
         """How much of a long file has been read, from 0 to 1."""
+
+    def listening(self, seconds_left: float, signal: Signal) -> None:
+        """Called several times a second while a radio listens."""
 
     def checkpoint(self) -> None:
         """Called several times a second during waits, so that a cancel takes effect."""

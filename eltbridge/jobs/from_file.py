@@ -28,6 +28,7 @@ def code_and_details(
         "aircraft": file.aircraft["registration"], "owner": file.operator["name"], "elt_model": elt.model,
         "elt_serial": elt.serial_number, "kind": elt.kind, "position_source": elt.position_source,
         "dongle": elt.dongle, "replaces": elt.replaces, "address": file.address,
+        "tac": int(elt.tac) if elt.tac.isdecimal() and len(elt.tac) < 6 else None,
     }  # fmt: skip
     details = {key: value for key, value in details.items() if value not in (None, "")}
     for key in details.keys() & stated.keys():

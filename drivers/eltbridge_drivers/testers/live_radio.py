@@ -42,6 +42,7 @@ class LiveRadio(Tester, ABC):
         self._stopping, self._decoding = threading.Event(), threading.Lock()
         self._began: float | None = None
         self._advice = self._too_slow = ""
+        self.taps: list[Callable[[Array, float], None]] = []  # Each is given every block, with its place.
 
     @abstractmethod
     def start_source(self) -> None: ...
@@ -185,4 +186,6 @@ class LiveRadio(Tester, ABC):
             block = self._blocks.get(timeout=_WAKE_S)
             with self._decoding:
                 self._heard += self._receiver.feed(block)
+                for tap in self.taps:
+                    tap(block, self._decoded_s)
             self._decoded_s += len(block) / self.rate
