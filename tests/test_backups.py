@@ -145,6 +145,12 @@ def test_last_is_the_latest_run_whatever_was_merged_and_whatever_the_clock_said(
     assert places[0][0] == places[1][0] != places[2][0] == places[3][0]
 
 
+def test_a_merge_tells_of_one_id_on_two_units(tmp_path, no_printout):
+    real(elt_serial="1")
+    real(elt_serial="2", records_folder=tmp_path / "other")
+    assert BY_MARK in cli("records", "restore", tmp_path / "other" / FILE_NAME).stderr
+
+
 def test_each_real_run_is_backed_up_with_its_original_and_the_settings_but_no_key(tmp_path):
     (stick := tmp_path / "stick").mkdir()
     assert backup.backup_state() is None

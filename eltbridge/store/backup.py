@@ -10,12 +10,13 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
+from ..files.dates import today
 from ..files.home import home, made_private
 from ..files.text import open_binary
 from ..files.writing import drafting, saving
 from ..findings import Finding
 from ..message.errors import InputError
-from . import chain
+from . import chain, history
 from .database import DamagedStoreError, StoreError, connect, explained, transaction
 from .generations import backup_state
 from .kept import keep_settings, restore_settings
@@ -25,6 +26,7 @@ from .records import FILE_NAME, Store, open_store
 from .rescue import Remains, rescue
 
 __all__ = ["Restored", "UnsoundCopyError", "back_up", "backup_state", "repair", "restore"]
+_MOST_NAMED = 5
 
 
 class Restored(NamedTuple):
@@ -137,6 +139,9 @@ def _merged(db: sqlite3.Connection, backups: list[_Copy], own: _Copy | None) -> 
             lost += records + others
     if new := sorted(chain.keys(db, "SELECT fingerprint FROM signers") - signers):
         said.append(Finding("restore.signers", keys=new))
+    units = [unit for alike in history.units(db, today()).by_id.values() for unit in alike] if added else []
+    if twins := sorted({unit.hex_id for unit in units if unit.twin and not unit.ended}):
+        said.append(Finding("restore.duplicates", "see_due_list", n=len(twins), ids=twins[:_MOST_NAMED]))
     return Restored(added, None, said, lost)
 
 

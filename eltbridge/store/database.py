@@ -3,6 +3,7 @@
 import contextlib
 import sqlite3
 from collections.abc import Iterator
+from operator import methodcaller
 from pathlib import Path
 
 from ..findings import Finding
@@ -109,7 +110,7 @@ def connect(path: Path | None) -> sqlite3.Connection:
 def _connection(path: Path | None) -> sqlite3.Connection:
     db = sqlite3.connect(path or "", timeout=_BUSY_WAIT_S, isolation_level=None)
     db.row_factory = sqlite3.Row
-    db.text_factory = lambda raw: raw.decode(errors="replace")
+    db.text_factory = methodcaller("decode", "utf-8", "replace")
     return db
 
 

@@ -49,7 +49,7 @@ def _parts(title: str) -> dict[str, str]:
 def write_workbook(path: Path, title: str, widths: dict[str, int], rows: Iterable[Sequence[str]]) -> None:
     """`widths` has the headings. No cell may hold a control character."""
     columns = (f'<col min="{n}" max="{n}" width="{w}" customWidth="1"/>' for n, w in enumerate(widths.values(), 1))
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as book:
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as book:
         for name, content in _parts(title).items():
             book.writestr(name, content)
         with book.open("xl/worksheets/sheet1.xml", "w") as sheet:
