@@ -74,6 +74,8 @@ class AudioReceiver:
                 self.sightings.cut_off |= frame.quality is Quality.CUT_OFF
                 if frame.quality is Quality.READABLE:
                     receptions.append(self._reception(frame, channel, origin))
+                else:
+                    self.sightings.mark(origin + frame.start)
         return receptions
 
     def _channels(self, block: Array, origin: float) -> Iterator[Array]:

@@ -138,8 +138,10 @@ class IqReceiver:
         result = self._read(stretch, baseband, carrier, 0)
         if result is None:
             self._failed.append(carrier)
-            if carrier.over_floor > _NOTABLE_OVER_FLOOR and self.sightings.carrier_hz is None:
-                self.sightings.carrier_hz = carrier.frequency
+            if carrier.over_floor > _NOTABLE_OVER_FLOOR:
+                self.sightings.mark(carrier.time)
+                if self.sightings.carrier_hz is None:
+                    self.sightings.carrier_hz = carrier.frequency
         else:
             self._look_beneath(stretch, baseband - result.carrier * result.modulation, carrier, result)
 

@@ -8,6 +8,7 @@ from .dsp import Array
 
 CLIPPING_NOTE = Finding("signal.clips", "attenuate")
 _SILENT_BELOW = 1e-6
+_MOST_MOMENTS, _SAME_MOMENT_S = 16, 0.6
 
 
 @dataclass
@@ -35,6 +36,16 @@ class Sightings:
     carrier_hz: float | None = None
     damaged: bool = False
     cut_off: bool = False
+    moments: list[float] = field(default_factory=list)  # When, in the stream, something was seen that did not decode.
+
+    @property
+    def receiver_at_fault(self) -> bool:
+        """The input is silent or clips, so another self-test would not help."""
+        return self.swing < _SILENT_BELOW or self.clipped
+
+    def mark(self, time: float) -> None:
+        if len(self.moments) < _MOST_MOMENTS and all(abs(time - each) > _SAME_MOMENT_S for each in self.moments):
+            self.moments.append(round(max(0.0, time), 2))
 
     def advice(self) -> str:
         """What was seen instead of a burst, and what to try."""
