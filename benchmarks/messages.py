@@ -1,6 +1,8 @@
 """Decoding speed, start-up time, a whole simulated job, and memory on a long file."""
 
 import random
+import statistics
+import subprocess
 import sys
 import time
 
@@ -29,6 +31,23 @@ def distinct_messages(count: int) -> list[str]:
     ]
 
 
+_TIMED_JOB = """
+import time, eltbridge
+class Technician(eltbridge.Operator):
+    def wait(self, prompt): time.sleep(3)
+    def ask(self, prompt): return "FFFED05AC3215BB135978EF6CED0"
+    def step(self, name): self.began = time.perf_counter()
+    def tell(self, prompt):
+        if prompt.topic == "saved": print(time.perf_counter() - self.began)
+eltbridge.program("B58642B7626B2F1", programmer="guided", tester="hex", operator=Technician())
+"""
+
+
+def seconds_to_print() -> float:
+    """In a new process, whose technician takes 3 s over the maker's software."""
+    return statistics.median(float(subprocess.check_output([sys.executable, "-c", _TIMED_JOB])) for _ in range(5))
+
+
 def main() -> None:
     messages = distinct_messages(50_000)
     start = time.perf_counter()
@@ -42,6 +61,8 @@ def main() -> None:
         report("decode of one ID, against `import click`", f"{one * 1000:.0f} ms, {one / baseline:.1f} times", "3")
         job = ("program", "--expect", "3586E70A84FFBFF", "--programmer", "sim", "--tester", "sim", "--yes")
         report("simulated job with its PDF", f"{median_seconds(ELTBRIDGE, *job, runs=7):.2f} s", "2 s")
+        report("`import click`", f"{baseline * 1000:.0f} ms")
+        report("from the end of listening to the signed printout", f"{seconds_to_print():.2f} s", "0.4 s")
         (folder / "million.txt").write_text("".join(f"{message}\n" for message in messages) * 20)
         memory = peak_megabytes(ELTBRIDGE, "decode", "--file", "million.txt", "--json")
         report("decode --file of a million lines", f"{memory:.0f} MB", "100 MB")

@@ -92,6 +92,12 @@ class Job:
     nonce: str = field(default_factory=lambda: secrets.token_hex(3))
 
     @property
+    def paper_language(self) -> str:
+        """The one that stands beside English: the authority's, or else the technician's."""
+        languages = self.rules.authority.language if self.rules.authority else "", self.language
+        return next((each for each in languages if each not in ("", "en")), "en")
+
+    @property
     def record_id(self) -> str:
         return f"{self.started_at.astimezone(UTC):%Y%m%d-%H%M%S}-{self.nonce}"
 

@@ -96,7 +96,6 @@ class Observations:
 
     def record(self) -> Record:
         job, station, authority, shown = self.job, self.station, self.authority, self._most_telling()
-        checks, languages = self._checks(), (authority.language if authority else "", job.language)
         return Record(
             id=job.record_id,
             action="program" if job.bench.programmer else "verify",
@@ -111,11 +110,11 @@ class Observations:
             beacon_state=self._beacon_state(),
             authority=authority.code if authority else None,
             authority_name=authority.name if authority else None,
-            language=next((each for each in languages if each not in ("", "en")), "en"),
+            language=job.paper_language,
             details=job.details,
             devices=self._devices(),
             bursts=tuple(each.burst if each is shown else replace(each.burst, plots={}) for each in self.heard),
-            checks=checks,
+            checks=self._checks(),
             notes=tuple(dict.fromkeys(self._notes())),
             stop=self.stop,
             write_begun=self.write is not Write.NOT_BEGUN,

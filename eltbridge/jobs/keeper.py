@@ -17,7 +17,7 @@ from ..files.home import home
 from ..files.writing import cure_for
 from ..findings import Finding
 from ..message.errors import InputError
-from ..papers.saving import Destination, EvidenceError, save
+from ..papers.saving import Destination, EvidenceError, rehearsing, save
 from ..settings import Settings
 from ..store.database import StoreError
 from ..store.generations import back_up_after_run
@@ -38,6 +38,7 @@ class Keeper:
     operator: Operator
     station: Station
     back_up: Callable[[], Finding | None]
+    ready_to_print: Callable[[], None]
 
     def finish(self, record: Record) -> Record:
         """Store it and print it. If one of the two fails, the other is still tried."""
@@ -49,6 +50,7 @@ class Keeper:
             except StoreError as error:
                 faults.append(Finding("keep.not_stored", error=error))
             try:
+                self.ready_to_print()
                 keep = partial(self._keep_original, record) if not (faults or record.simulated) else lambda _: None
                 save(record, path, self.pictures, self.signer, self.destination.overwrite, keep)
             except OSError as error:
@@ -92,6 +94,7 @@ def keeping(
     with (
         open_store(destination.records, create=True) as store,
         open_journal(store, job.record_id, pictures) as journal,
+        rehearsing(job.paper_language) as ready_to_print,
     ):
         sightings = store.sightings(job.assigned.hex_id, job.details.aircraft)
         for earlier in journal.unfinished:
@@ -109,4 +112,4 @@ def keeping(
             return back_up_after_run(store.path, Path(settings.backup_folder)) if settings.backup_folder else None
 
         station = Station(shop, attached, sightings, remarks, journal.keep)
-        yield Keeper(journal, destination, pictures, signer, operator, station, back_up)
+        yield Keeper(journal, destination, pictures, signer, operator, station, back_up, ready_to_print)

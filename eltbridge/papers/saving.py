@@ -1,11 +1,14 @@
 """Saves a signed printout with its Record beside it."""
 
-from collections.abc import Callable, Mapping
+import contextlib
+import threading
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..bench.record import Record
+from ..bench.job import now
+from ..bench.record import SIMULATION_MARK, Record
 from ..files.writing import check_folder, check_free, require_suffix, write_whole
 from ..message.errors import EltbridgeError
 from ..settings import load_settings
@@ -46,6 +49,24 @@ class Destination:
 
     def path_for(self, record: Record) -> Path:
         return self.report or self.folder / default_name(record)
+
+
+@contextlib.contextmanager
+def rehearsing(language: str) -> Iterator[Callable[[], None]]:
+    """Loads what printing needs while the technician works. Gives a way to wait until it has."""
+
+    def load() -> None:
+        with contextlib.suppress(Exception):  # The real printout will meet the same fault, and report it.
+            from . import printout, sheet  # noqa: F401
+
+            sheet.Sheet(SIMULATION_MARK, now(), language, SIMULATION_MARK).to_bytes()
+
+    thread = threading.Thread(target=load)
+    thread.start()
+    try:
+        yield thread.join
+    finally:
+        thread.join()
 
 
 def signed_printout(

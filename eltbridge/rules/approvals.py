@@ -39,7 +39,8 @@ class Approval(NamedTuple):
 def _holds(text: str, name: str) -> bool:
     """ELT 100 is not in ELT 1000."""
     name = comparable(name)
-    return len(name) >= _SHORTEST_NAME and bool(re.search(rf"{re.escape(name)}(?!(?<=\d)\d)", comparable(text)))
+    _, found, after = comparable(text).partition(name) if len(name) >= _SHORTEST_NAME else ("", "", "")
+    return bool(found) and not (name[-1].isdigit() and after[:1].isdigit())
 
 
 def approvals() -> list[Approval]:
