@@ -1,7 +1,7 @@
 """What a receiver hands over: each burst, and an account of what else it saw."""
 
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 from ..findings import Finding
 from .dsp import Array
@@ -26,6 +26,7 @@ class Reception:
     level_dbfs: float | None = None
     plots: dict[str, dict[str, Any]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    mode: Literal["normal", "self_test"] | None = None  # Where the bits do not show it.
 
 
 @dataclass

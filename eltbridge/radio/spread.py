@@ -10,9 +10,11 @@ from .dsp import Array, bits_of, rotation
 CARRIER_HZ = 406_050_000
 CHIP_RATE = CHIPS = 38_400
 CHIPS_PER_BIT, PREAMBLE_BITS = 256, 25  # On each of the two channels.
+PREAMBLE_S = PREAMBLE_BITS * CHIPS_PER_BIT / CHIP_RATE
+ROLL_OFF = 0.8
 _STAGES, _TAP = 23, 18
 _STATES = {False: (0x000001, 0x1AC1FC), True: (0x52C9F0, 0x3CE928)}
-_ROLL_OFF, _REACH, _FINENESS = 0.8, 4, 512
+_REACH, _FINENESS = 4, 512
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,6 @@ def _pulse(shape: str) -> tuple[Array, int]:
     t = np.arange((2 * reach + 1) * _FINENESS) / _FINENESS - reach - 0.5 + 1e-7  # Off the formula's poles.
     pulse = np.cos(np.pi * t)
     if reach:
-        x = 4 * _ROLL_OFF * t
-        pulse = (np.sin(np.pi * t * (1 - _ROLL_OFF)) + x * np.cos(np.pi * t * (1 + _ROLL_OFF))) / (t * (1 - x**2))
+        x = 4 * ROLL_OFF * t
+        pulse = (np.sin(np.pi * t * (1 - ROLL_OFF)) + x * np.cos(np.pi * t * (1 + ROLL_OFF))) / (t * (1 - x**2))
     return (pulse * np.sqrt(_FINENESS / 2 / np.sum(pulse**2))).astype(np.float32), reach

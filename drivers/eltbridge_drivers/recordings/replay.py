@@ -21,7 +21,7 @@ class Replay:
     def bursts(self, operator: Operator) -> Iterator[Burst]:
         """Where a file could be stereo audio or IQ, the other reading is tried if the first finds nothing."""
         for way in self._ways:
-            receiver, found = make_receiver(way.is_iq, way.rate), False
+            receiver, found = make_receiver(way.is_iq, way.rate, way.centre_hz), False
             for block, done in way.blocks():
                 operator.checkpoint()
                 operator.progress(done)

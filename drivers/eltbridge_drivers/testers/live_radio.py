@@ -66,7 +66,7 @@ class LiveRadio(Tester, ABC):
         self._stopping.clear()
         self._began = time.monotonic()  # No sample is older than this.
         self.start_source()
-        self._receiver = make_receiver(self.is_iq, self.rate)
+        self._receiver = make_receiver(self.is_iq, self.rate, self.centre_hz)
         self._last_block = time.monotonic()
         self._threads = [
             threading.Thread(target=self._repeat, args=(work,), daemon=True) for work in (self._read, self._decode)
