@@ -43,7 +43,9 @@ def measure_second(
         return
     put("iq_offset_chips", np.diff(burst.starts)[0] * burst.chip_rate, 2 * burst.delay_error + 0.003)
     weaker, stronger = sorted(np.abs(burst.soft).mean(axis=1))
-    put("iq_imbalance_percent", 100 * (stronger / (weaker + TINY) - 1), 0.5 + 300 * noise)
+    # With few samples to a chip, a half-sine's sidelobes may fold onto I and Q unequally.
+    folding = 3 if rate < 4 * CHIP_RATE else 1
+    put("iq_imbalance_percent", 100 * (stronger / (weaker + TINY) - 1), folding + 300 * noise)
     error = 100 * np.sqrt(np.mean((np.abs(burst.soft) - 1) ** 2))
     put("evm_percent", error, error * np.sqrt(2 / burst.soft.size))
     if cn0 >= LEAST_CN0_FOR_LENGTH and (length := _length(burst, real)):

@@ -11,7 +11,7 @@ from .spread import CHIP_RATE, CHIPS, CHIPS_PER_BIT, PREAMBLE_BITS, codes
 
 _PER_CHIP = 3
 _FLAT_HZ, _EDGE_HZ = 28_000, 54_000
-_CLOCK_ERRORS = (-56e-6, -28e-6, 0, 28e-6, 56e-6)
+_CLOCK_ERRORS = (-48e-6, -16e-6, 16e-6, 48e-6)  # numpy transforms four rows at once.
 _LINE_BINS, _LINES_PER_FLOOR, _LINE_OVER_FLOOR = 256, 41, 3
 _LEVELLED_SAMPLES = 512
 _PEAK_OVER_NOISE = 15.5  # Noise passes about once in ten seconds, and then fails on the preamble.
@@ -66,14 +66,15 @@ def search(
     products = np.fft.fft(samples * np.roll(samples, _PER_CHIP).conj(), norm="ortho")
     first, last = (round(time * rate) for time in starts)
     for self_test in (False, True):
-        scores = [np.abs(np.fft.ifft(products * each, norm="ortho")) for each in templates[self_test]]
-        noise = np.mean(scores[0][::16] ** 2) * length / max(end - begin, rate)
-        best = np.max([score[first:last] for score in scores], axis=0)
+        matches = np.fft.ifft(products * templates[self_test], norm="ortho")
+        noise = np.mean(np.abs(matches[0, ::16]) ** 2) * length / max(end - begin, rate)
+        scores = np.abs(matches[:, first:last])
+        best = scores.max(axis=0)
         for _ in range(_MOST_PEAKS):
             if best[peak := int(best.argmax())] ** 2 <= _PEAK_OVER_NOISE * noise:
                 break
             best[max(0, peak - 30) : peak + 30] = 0
-            chip_rate = CHIP_RATE * (1 + _CLOCK_ERRORS[np.argmax([score[first + peak] for score in scores])])
+            chip_rate = CHIP_RATE * (1 + _CLOCK_ERRORS[scores[:, peak].argmax()])
             if found := _tune_in(samples[first + peak :], rate, chip_rate, self_test):
                 yield Sighting((first + peak) / rate, chip_rate, *found, self_test)
 
@@ -95,15 +96,14 @@ def _tune_in(samples: Array, rate: float, chip_rate: float, self_test: bool) -> 
 
 
 @lru_cache(maxsize=2)
-def _templates(length: int, rate: float) -> tuple[Array, dict[bool, list[Array]]]:
+def _templates(length: int, rate: float) -> tuple[Array, list[Array]]:
     """The filter before the product, and the spectra that the product is matched to: for each code, each clock."""
     passband = np.interp(np.abs(np.fft.fftfreq(length, 1 / rate)), (_FLAT_HZ, _EDGE_HZ), (1, 0)).astype(np.float32)
     # The product of two pulses peaks midway between them.
     half_chips = 2 * CHIP_RATE * (np.arange(length) - _PER_CHIP / 2) / rate
-    templates: dict[bool, list[Array]] = {False: [], True: []}
-    for self_test, spectra in templates.items():
+    places, templates = np.outer(np.add(1, _CLOCK_ERRORS), half_chips), []
+    for self_test in (False, True):
         products = (codes(self_test)[:, 1:] * codes(self_test)[:, :-1]).T.ravel()
-        for error in _CLOCK_ERRORS:
-            shape = np.interp(half_chips * (1 + error), np.arange(2, 2 * CHIPS), products - products.mean(), 0, 0)
-            spectra.append(np.fft.fft(shape.astype(np.complex64), norm="ortho").conj())
+        shapes = np.interp(places, np.arange(2, 2 * CHIPS), products - products.mean(), 0, 0)
+        templates.append(np.fft.fft(shapes.astype(np.complex64), norm="ortho").conj())
     return passband, templates
