@@ -1,6 +1,7 @@
 """Stand-ins for rtl_tcp, rtl_sdr and a sound card, written from their documents. None is from a device."""
 
 import contextlib
+import select
 import socket
 import struct
 import sys
@@ -106,3 +107,100 @@ def paced_rtl_tcp(rate, pace=1.0):
         yield SimpleNamespace(device=f"rtl_tcp:127.0.0.1:{listener.getsockname()[1]},rate={rate}", send=send)
         stopping.set()
         thread.join(5)
+
+
+class Stick:
+    """What `tunable_rtl_tcp` yields. `fault` may be changed while it runs; `tunings` lists the centres asked for."""
+
+    def __init__(self, port, rate, fault, crystal_ppm):
+        self.address = f"127.0.0.1:{port}"
+        self.device = f"rtl_tcp:{self.address},rate={rate}"
+        self.fault, self.crystal_ppm, self.tunings = fault, crystal_ppm, []
+        self.rate, self.centre_hz, self.ppm = 2_048_000, 100_000_000, 0
+        self._on_air, self._chance = [], np.random.default_rng(1)
+        self._noise = self._chance.standard_normal(1 << 21, np.float32).view(np.complex64) * 0.008  # One step of 255.
+
+    def send(self, make_samples, frequency_hz):
+        """Put a signal on the air now. `make_samples(rate, offset_hz)` gives it, with full scale at one."""
+        made = {}
+        self._heard(make_samples, frequency_hz, made)  # Made first, so that a busy machine loses none of it.
+        self._on_air.append((time.monotonic(), make_samples, frequency_hz, made))
+
+    def _offset(self, frequency_hz):
+        return frequency_hz / (1 + (self.crystal_ppm - self.ppm) * 1e-6) - self.centre_hz
+
+    def _heard(self, make_samples, frequency_hz, made):
+        key = self.rate, self._offset(frequency_hz)
+        if key not in made:
+            made[key] = make_samples(*key) if abs(key[1]) < self.rate / 2 else ()
+        return made[key]
+
+    def _samples(self, zero, first, count):
+        """`count` samples from number `first`, where number 0 was taken at the time `zero`."""
+        samples = self._noise.take(np.arange(count) + self._chance.integers(1 << 20), mode="wrap")
+        for began, *signal in list(self._on_air):
+            at = first - round((began - zero) * self.rate)
+            part = self._heard(*signal)[max(0, at) : max(0, at + count)]
+            samples[max(0, -at) : max(0, -at) + len(part)] += part
+        if self.fault == "interferer" and abs(offset := self._offset(406_060_000)) < self.rate / 2:
+            samples += 0.1 * np.exp(2j * np.pi * offset / self.rate * (first + np.arange(count)))
+        return samples * np.float32({"silent": 0, "clipping": 200}.get(self.fault, 1))
+
+    def _obey(self, commands):
+        for number, value in struct.iter_unpack(">Bi", commands):
+            if name := {1: "centre_hz", 2: "rate", 5: "ppm"}.get(number):
+                setattr(self, name, value)
+            self.tunings += [value] * (number == 1)
+
+    def serve(self, client, stopping):
+        if self.fault == "unplugged":
+            return
+        zero, sent, commands = time.monotonic() + 0.125, 0, b""
+        client.sendall(RTL_HEADER + b"\x80" * 3 * 262_144)  # What the driver throws away, at the fastest rate.
+        while not stopping.wait(0.02) and self.fault != "unplugged":
+            while select.select([client], [], [], 0)[0]:
+                if not (data := client.recv(1000)):
+                    return
+                commands += data
+            self._obey(commands[: len(commands) // 5 * 5])
+            commands = commands[len(commands) // 5 * 5 :]
+            due = int((time.monotonic() - zero) * self.rate * (0.4 if self.fault == "slow" else 1))
+            if self.tunings and due > sent:
+                client.sendall(as_cu8(self._samples(zero, sent, due - sent)))
+                sent = due
+
+
+@contextlib.contextmanager
+def tunable_rtl_tcp(rate=240_000, fault=None, crystal_ppm=0.0, port=0):
+    """A stick in real time, with noise, for one client after another. It obeys rate, tuning and ppm.
+
+    `fault` is unplugged, silent, clipping, slow or interferer. `rate` only goes into the device string.
+    """
+    with socket.create_server(("127.0.0.1", port)) as listener:
+        stick, stopping = Stick(listener.getsockname()[1], rate, fault, crystal_ppm), threading.Event()
+        listener.settimeout(0.05)
+
+        def serve():
+            while not stopping.is_set():
+                with contextlib.suppress(OSError), listener.accept()[0] as client:
+                    client.settimeout(20)
+                    stick.serve(client, stopping)
+
+        thread = threading.Thread(target=serve, daemon=True)
+        thread.start()
+        try:
+            yield stick
+        finally:
+            stopping.set()
+            thread.join(5)
+
+
+def burst_of(digits, amplitude=0.3):
+    """A first-generation burst, for `Stick.send`."""
+    from eltbridge.radio.modulate import Waveform, modulate
+
+    return lambda rate, offset_hz: modulate(digits, rate, Waveform(offset_hz=offset_hz)) * amplitude
+
+
+def carrier_of(seconds, amplitude=0.3):
+    return lambda rate, offset_hz: amplitude * np.exp(2j * np.pi * offset_hz / rate * np.arange(int(seconds * rate)))

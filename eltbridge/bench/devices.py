@@ -72,6 +72,9 @@ class Window:
     def elapsed(self) -> float:
         return round(time.monotonic() - self._start, 3)
 
+    def left(self) -> float:
+        return max(0.0, self._end - time.monotonic())
+
     def close_in(self, seconds: float) -> None:
         self._end = time.monotonic() + seconds
 

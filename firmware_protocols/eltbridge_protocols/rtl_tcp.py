@@ -32,4 +32,12 @@ def setup(rate: int, centre_hz: int, ppm: int, gain_db: float | None) -> bytes:
         (_DIGITAL_AGC, 0),
         (_BIAS_TEE, 0),
     )
-    return b"".join(struct.pack(">BI", number, value & 0xFFFFFFFF) for number, value in commands)
+    return b"".join(_command(*command) for command in commands)
+
+
+def tune(centre_hz: int) -> bytes:
+    return _command(_FREQUENCY, centre_hz)
+
+
+def _command(number: int, value: int) -> bytes:
+    return struct.pack(">BI", number, value & 0xFFFFFFFF)

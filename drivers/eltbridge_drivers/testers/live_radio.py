@@ -13,6 +13,8 @@ from typing import TYPE_CHECKING
 from eltbridge.bench.devices import Burst, Tester, Window
 from eltbridge.bench.errors import DeviceError, DeviceTimeoutError
 from eltbridge.bench.listener import MAX_BURSTS
+from eltbridge.bench.operator import Signal
+from eltbridge.bench.radio_checks import BAND_HZ
 from eltbridge.bench.spec import DeviceSpec
 from eltbridge.findings import Finding
 
@@ -25,6 +27,9 @@ _BLOCKS_KEPT = 48
 _WAKE_S = 0.02
 _LEAST_LAG_S, _LEAST_LAG_SHARE = 0.75, 0.02
 _SAME_BURST_S = 0.05
+_SHOW_EVERY_S = 0.18
+_BAND_MARGIN_HZ = 25_000  # A plain stick may be this far off.
+_AUDIO_HZ = 4000
 
 
 class LiveRadio(Tester, ABC):
@@ -40,6 +45,7 @@ class LiveRadio(Tester, ABC):
         super().__init__(spec)
         self._threads: list[threading.Thread] = []
         self._stopping, self._decoding = threading.Event(), threading.Lock()
+        self._showing = threading.Lock()
         self._began: float | None = None
         self._advice = self._too_slow = ""
         self.taps: list[Callable[[Array, float], None]] = []  # Each is given every block, with its place.
@@ -63,10 +69,12 @@ class LiveRadio(Tester, ABC):
         self._handed: deque[Reception] = deque(maxlen=16)
         self._fault: DeviceError | None = None
         self._read_s = self._decoded_s = 0.0
+        self._deaf: deque[list[float]] = deque(maxlen=16)  # Stretches of the stream that were taken off the band.
         self._stopping.clear()
         self._began = time.monotonic()  # No sample is older than this.
         self.start_source()
         self._receiver = make_receiver(self.is_iq, self.rate, self.centre_hz)
+        self._look_at(self.centre_hz)
         self._last_block = time.monotonic()
         self._threads = [
             threading.Thread(target=self._repeat, args=(work,), daemon=True) for work in (self._read, self._decode)
@@ -101,9 +109,13 @@ class LiveRadio(Tester, ABC):
         return self._hand_over(self._decoded())
 
     def bursts(self, window: Window) -> Iterator[Burst]:
-        fault = None
+        fault, shown = None, time.monotonic()
+        self._signal()  # What came before the window is not shown in it.
         try:
             while window.is_open():
+                if time.monotonic() - shown > _SHOW_EVERY_S and (signal := self._signal()):
+                    shown = time.monotonic()
+                    window.operator.listening(window.left(), signal)
                 yield from self.overhear()
                 time.sleep(_WAKE_S)
         except DeviceError as error:
@@ -125,6 +137,31 @@ class LiveRadio(Tester, ABC):
 
     def losses(self) -> list[str]:
         return [self._too_slow] if self._too_slow else []
+
+    def _look_at(self, centre_hz: float | None) -> None:
+        """Show the beacon band if it is within reach, or else all that is."""
+        from eltbridge.radio.spectrum import Spectrum
+
+        centre, half = centre_hz or 0, self.rate / 2
+        low, high = (centre - half, centre + half) if self.is_iq else (0, min(half, _AUDIO_HZ))
+        if low < sum(BAND_HZ) / 2 < high:
+            low, high = max(low, BAND_HZ[0] - _BAND_MARGIN_HZ), min(high, BAND_HZ[1] + _BAND_MARGIN_HZ)
+        with self._showing:
+            self._shown_hz, self._spectrum = (low, high), Spectrum(self.rate, low - centre, high - centre)
+
+    def _signal(self) -> Signal | None:
+        with self._showing:
+            look = self._spectrum.take()
+            return look and Signal(look[0], look[1], *self._shown_hz, look[2])
+
+    def _on_band(self, block: "Array") -> "Array":
+        """Silence stands in for what was taken off the band, so the receiver's clock runs on."""
+        for stretch in tuple(self._deaf):
+            first, last = (int(min(max(0, (s - self._decoded_s) * self.rate), len(block))) for s in stretch)
+            if first < last:
+                block = block.copy()
+                block[first:last] = 0
+        return block
 
     def _slowness(self) -> str:
         return Finding("receiver.too_slow", "speed_up", read_s=self._read_s, elapsed=self.now_s())
@@ -184,8 +221,10 @@ class LiveRadio(Tester, ABC):
     def _decode(self) -> None:
         with contextlib.suppress(queue.Empty):
             block = self._blocks.get(timeout=_WAKE_S)
+            with self._showing:
+                self._spectrum.feed(block)
             with self._decoding:
-                self._heard += self._receiver.feed(block)
-                for tap in self.taps:
+                self._heard += self._receiver.feed(self._on_band(block))
+                for tap in tuple(self.taps):
                     tap(block, self._decoded_s)
             self._decoded_s += len(block) / self.rate

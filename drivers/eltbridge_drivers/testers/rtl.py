@@ -1,6 +1,7 @@
 """RTL-SDR sticks, through the rtl_tcp server or the rtl_sdr program."""
 
 import contextlib
+import math
 import re
 import shutil
 import socket
@@ -12,7 +13,7 @@ from collections import deque
 from typing import TYPE_CHECKING
 
 from eltbridge.bench.devices import DriverInfo
-from eltbridge.bench.errors import DeviceError, DeviceOpenError, DeviceUnavailableError
+from eltbridge.bench.errors import DeviceError, DeviceOpenError, DeviceTimeoutError, DeviceUnavailableError
 from eltbridge.bench.radio_checks import BAND_HZ
 from eltbridge.bench.spec import DeviceSpec
 from eltbridge.findings import Finding, phrase
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 BLOCK_BYTES = 262_144
 _SKIPPED_BYTES = 3 * BLOCK_BYTES
 _FASTEST_RATE = 3_200_000
+_RETUNING_S = 0.15  # For the command to arrive and the tuner to lock.
 _BELOW_ANY_GAIN_DB = -10
 WIRE_SOURCE = Finding("driver.source_code", project="osmocom/rtl-sdr", commit="ae0dd6d")
 _OPTIONS = {
@@ -56,7 +58,35 @@ class RtlStick(LiveRadio, ABC):
         self.centre_hz: int = int(spec.number("centre", BAND_HZ[1] + min(50_000, spare // 2), 24e6, 2.2e9))
         self.gain_db = spec.optional_number("gain", -10, 60)
         self.ppm = round(spec.number("ppm", 0, -500, 500))
+        self.tuned_hz = self.centre_hz
         self._odd_byte = b""
+        self._block_bytes = min(BLOCK_BYTES, self.rate // 4)
+
+    def send_tuning(self, centre_hz: int) -> None:
+        raise DeviceUnavailableError(Finding("stick.cannot_retune", "install_rtl_tcp"))
+
+    def retune(self, centre_hz: float | None = None) -> float:
+        """Tune elsewhere, or with no frequency back to the beacon band. Away from it, no burst is heard.
+
+        Returns the place from which samples are surely of the new frequency, once `taps` are given no earlier ones.
+        """
+        wanted, unsure_from = round(centre_hz or self.centre_hz), self._read_s
+        if wanted == self.tuned_hz:
+            return self._decoded_s
+        if self.tuned_hz == self.centre_hz:
+            self._deaf.append([unsure_from, math.inf])
+        try:
+            self.send_tuning(wanted)
+            self.tuned_hz = wanted
+        finally:
+            sure_from = self.now_s() + _RETUNING_S
+            if self.tuned_hz == self.centre_hz:
+                self._deaf[-1][1] = sure_from if wanted == self.centre_hz else unsure_from
+        if not self._reach(sure_from):
+            self._check_source()
+            raise DeviceTimeoutError(self._slowness())
+        self._look_at(wanted)
+        return sure_from
 
     @abstractmethod
     def read_bytes(self) -> bytes:
@@ -89,6 +119,7 @@ class RtlTcp(RtlStick):
         self.skipped_s = _SKIPPED_BYTES / 2 / _FASTEST_RATE
 
     def start_source(self) -> None:
+        self.tuned_hz = self.centre_hz
         where = "{}:{}".format(*self._address)
         try:
             self._socket = socket.create_connection(self._address, self.stall_s)
@@ -111,10 +142,17 @@ class RtlTcp(RtlStick):
             raise lost(self.spec, error) from error
         self._describe(Finding("rtl_tcp.described", tuner=tuner))
 
+    def send_tuning(self, centre_hz: int) -> None:
+        assert self._socket
+        try:
+            self._socket.sendall(rtl_tcp.tune(centre_hz))
+        except OSError as error:
+            raise lost(self.spec, error) from error
+
     def read_bytes(self) -> bytes:
         data = bytearray()
         try:
-            while len(data) < BLOCK_BYTES and (piece := self._stream.read1(BLOCK_BYTES)):
+            while len(data) < self._block_bytes and (piece := self._stream.read1(BLOCK_BYTES)):
                 data += piece
         except (OSError, ValueError) as error:
             if not data:
