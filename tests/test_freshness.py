@@ -266,13 +266,14 @@ def mt1(hex_id, mode):
     [
         ("SS,1,020\r" + mt6(SHORT_BURST), "PASS", "repairs bits first is not published"),
         (mt6(SHORT_BURST) + mt6(LONG_BURST, 2), "FAIL", BY_ADDRESS),
-        (mt6(SHORT_BURST, 511) + mt6(SHORT_BURST, 2), "PASS", "2 of the receiver's lines missing"),
+        (mt6(SHORT_BURST, 511) + mt6(SHORT_BURST, 2), "PASS", "jump from 511 to 2"),
+        (mt6(SHORT_BURST, 40) + mt6(SHORT_BURST, 0), "PASS", "jump from 40 to 0"),
         (mt6(LONG_BURST)[:-2] + "G\r", "INCOMPLETE", "lines came damaged"),
         (mt1(BY_MARK, "T"), "INCOMPLETE", "Switch the receiver to its MT6"),
         (mt1(BY_MARK, "A"), "INCOMPLETE", "LIVE DISTRESS"),
         ("SS,A,140\r", "INCOMPLETE", "could not decode"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_mt_rx(lines, verdict, words):
     with serial_server() as server:

@@ -28,6 +28,24 @@ class Report(NamedTuple):
     alert: bool | None = None
 
 
+class Numbering:
+    """Follows each receiver's sequence numbers. A restart counts as a gap, since it may have cost a burst."""
+
+    def __init__(self) -> None:
+        self._last: dict[str, int] = {}
+        self._damaged = 0
+
+    def gap_before(self, report: Report) -> int | None:
+        """The number that a gap follows, if one ends here. Give it every report: a damaged one fills one number."""
+        if not report.intact:
+            self._damaged += 1
+            return None
+        before = self._last.get(report.unit, report.number)
+        missing = (report.number - before) % SEQUENCE_NUMBERS - 1 - self._damaged
+        self._last[report.unit], self._damaged = report.number, 0
+        return before if missing > 0 else None
+
+
 def checksum(text: str) -> str:
     total = 0
     for character in text:

@@ -97,22 +97,18 @@ class MtRx(LineReceiver):
 
     def __init__(self, spec: DeviceSpec) -> None:
         super().__init__(spec)
-        self._last_numbers: dict[str, int] = {}
-        self._missing = self._damaged_since = 0
+        self._numbering, self._gaps = mt_rx.Numbering(), list[str]()
         self._undecoded = False
 
     def bursts_on(self, line: str) -> list[Burst]:
         self._undecoded |= mt_rx.heard_a_signal(line)
         bursts = []
         for report in mt_rx.reports_in(line):
+            if (before := self._numbering.gap_before(report)) is not None:
+                self._gaps.append(Finding("mtrx.gap", before=before, after=report.number))
             if not report.intact:
-                self._damaged, self._damaged_since = self._damaged + 1, self._damaged_since + 1
-                continue
-            gap = (report.number - self._last_numbers.get(report.unit, report.number - 1) - 1) % mt_rx.SEQUENCE_NUMBERS
-            if gap < mt_rx.SEQUENCE_NUMBERS // 2:  # A step back is a restart.
-                self._missing += max(0, gap - self._damaged_since)
-            self._last_numbers[report.unit], self._damaged_since = report.number, 0
-            if report.alert is None:
+                self._damaged += 1
+            elif report.alert is None:
                 bursts.append(Burst(report.hex, form="perhaps_repaired", source_line=report.text))
             else:
                 mode: Literal["normal", "self_test"] = "normal" if report.alert else "self_test"
@@ -120,7 +116,7 @@ class MtRx(LineReceiver):
         return bursts
 
     def losses(self) -> list[str]:
-        return super().losses() + [Finding("mtrx.missing", lines=self._missing)] * bool(self._missing)
+        return super().losses() + self._gaps
 
     def silence_advice(self) -> str:
         if self._undecoded and not self._damaged:

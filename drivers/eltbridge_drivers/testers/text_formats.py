@@ -7,7 +7,7 @@ from eltbridge.files.hexlines import Span, codes_in
 from eltbridge.findings import Finding, Wording, phrase
 from eltbridge.findings.languages import languages
 from eltbridge.message.decoder import Found, try_decode
-from eltbridge_protocols.mt_rx import SEQUENCE_NUMBERS, Report, reports_in
+from eltbridge_protocols.mt_rx import Numbering, Report, reports_in
 
 # SarsatJRX's notices, the MT-RX's signal strength, and the NMEA and AIS sentences that it passes on.
 _CHATTER = re.compile(
@@ -51,14 +51,9 @@ def report_of(found: Found) -> Report | None:
 
 
 def losses_among(reports: Iterable[tuple[str, Report]]) -> Iterator[str]:
-    last: dict[str, int] = {}
-    damaged = 0
+    numbering = Numbering()
     for place, report in reports:
+        if (before := numbering.gap_before(report)) is not None:
+            yield Finding("mtrx.jump", before=before, after=report.number, place=place)
         if not report.intact:
-            damaged += 1
             yield Finding("mtrx.damaged_at", place=place)
-            continue
-        step = (report.number - last.get(report.unit, report.number)) % SEQUENCE_NUMBERS
-        if step > damaged + 1:
-            yield (Finding("mtrx.jump", before=last[report.unit], after=report.number, place=place))
-        last[report.unit], damaged = report.number, 0
