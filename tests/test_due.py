@@ -97,6 +97,23 @@ def test_an_export_of_an_earlier_date_clears_no_fail(add):
     assert proofs() == [(day(5), "due.failed")]
 
 
+@pytest.mark.parametrize(("serial", "previous_id"), [("1", None), ("", BY_MARK)])
+def test_an_export_from_before_a_recoding_does_not_undo_it(add, serial, previous_id):
+    add(60, serial=serial)
+    add(5, BY_ADDRESS, serial=serial, previous_id=previous_id, write_begun=True, received_id=None, **BARE)
+    add(2, serial=serial, as_of=str(day(50)))
+    assert (proofs(), lines()[0].hex_id) == ([(day(5), "due.unverified")], BY_ADDRESS)
+    add(1, serial=serial, as_of=str(day(3)))
+    assert (BY_MARK, *renewed(3)[0]) in [(line.hex_id, line.duties[0].due, line.duties[0].trouble) for line in lines()]
+
+
+def test_an_export_from_before_a_replacement_does_not_undo_it(add):
+    add(60)
+    add(5, BY_ADDRESS, serial="2", replaced_serial="1")
+    add(2, as_of=str(day(50)))
+    assert [line.serial for line in lines()] == ["2"]
+
+
 def test_never_passed_and_then_a_photograph(add):
     add(9, **BARE)
     assert proofs() == [(None, "due.never_passed")]

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Iterator
 from datetime import UTC, date, datetime, timedelta
 from typing import Any, NamedTuple
 
-from ..bench.units import Run, Unit, Units
+from ..bench.units import Run, Unit, Units, serial_key
 from . import chain
 
 _READ = (
@@ -73,7 +73,43 @@ def runs(db: sqlite3.Connection, today: date, about: About | None = None) -> Ite
         each_station = [clock.all_of(station) for (station,) in stations]
     else:
         each_station = clock.some(*about)
-    return each_station[0] if len(each_station) == 1 else heapq.merge(*each_station, key=lambda run: run.time)
+    merged = each_station[0] if len(each_station) == 1 else heapq.merge(*each_station, key=lambda run: run.time)
+    return _without_outdated(db, merged)
+
+
+def _without_outdated(db: sqlite3.Connection, ordered: Iterable[Run]) -> Iterator[Run]:
+    """An export from before a unit was recoded, moved or replaced shows what it was, and does not bring that back."""
+    latest: dict[str, int] = {}  # By serial number, the run that last showed or changed the unit.
+    codings: dict[str, int] = {}
+    ended: dict[str, int] = {}  # By an ID that was overwritten, or a serial number that was replaced.
+    for run in ordered:
+        if run.carried_id == run.hex_id or run.write_begun:
+            serial, coding = run.serial_key, hash((run.hex_id, run.mark_key))
+            changed = serial and codings.get(serial, coding) != coding and latest[serial]
+            if (since := changed or ended.get(serial) or ended.get(run.hex_id)) and _predates(db, run, since):
+                continue
+            if serial:
+                latest[serial], codings[serial] = run.number, coding
+            if run.previous_id and run.previous_id != run.hex_id:
+                ended[run.previous_id] = run.number
+            if run.replaced_serial:
+                ended[serial_key(run.replaced_serial)] = run.number
+        yield run
+
+
+def _predates(db: sqlite3.Connection, run: Run, number: int) -> bool:
+    """Whether it only reads text or a trace from before that run, which may have been of the same unit."""
+    if run.write_begun or run.verdict == "FAIL":
+        return False
+    as_of = "CASE WHEN json_valid(body) THEN json_extract(body, '$.as_of') END"
+    origin, shown = db.execute(f"SELECT origin, {as_of} FROM records WHERE number = ?", (run.number,)).fetchone()
+    if origin != "replayed" and not (shown and shown < run.day):
+        return False
+    sql = f"SELECT coalesce({as_of}, day), previous_id, mark_key, elt_model FROM records WHERE number = ?"
+    day, previous_id, mark_key, model = db.execute(sql, (number,)).fetchone()
+    alike = Unit("", serial_key=run.serial_key, elt_model=model).is_unit(run.serial_key, run.elt_model)
+    same_unit = previous_id == run.hex_id or mark_key == run.mark_key or alike
+    return same_unit and (origin == "replayed" or shown <= day)
 
 
 class _Clock:
