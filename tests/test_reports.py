@@ -344,6 +344,10 @@ def test_what_a_log_says_of_the_mode_is_believed(text, modes):
         ("2019-03-14T10:02:00Z RIGHT⏎20200315100200 RIGHT", ["2019-03-14", "2020-03-15"]),
         ("Date,Message,Battery expiry⏎14/03/2019,RIGHT,2018-01-01", ["2019-03-14"]),
         ("Calibration date: 2018-01-01⏎Date of birth: 1990-01-01⏎Next test due: 2020-01-01⏎Full Hex: RIGHT", [None]),
+        ('{"timestamp": 1552557720, "message": "RIGHT"}', ["2019-03-14"]),
+        ("Time,Message⏎1552557720,RIGHT⏎43539.4,RIGHT", ["2019-03-14", "2019-03-15"]),
+        ("Acquired: 2019-03-14⏎Full Hex: RIGHT", ["2019-03-14"]),
+        ("Serial: 43538⏎Full Hex: RIGHT", [None]),
         ("Calibration⏎Date: 2018-01-01⏎Full Hex: RIGHT", [None]),
         ('{"calibration": {"date": "2018-01-01"}, "time": "2019-03-14T10:02", "message": "RIGHT"}', ["2019-03-14"]),
         (f"2019-03-14 10:02:00 {mt6(RIGHT)}", ["2019-03-14"]),
@@ -352,6 +356,11 @@ def test_what_a_log_says_of_the_mode_is_believed(text, modes):
 def test_dates(text, dates):
     assert [burst.dated for burst in heard(text)] == dates
     assert outcome(text) == "PASS"
+
+
+def test_milliseconds_date_a_burst_once_they_are_declared_no_code(tmp_path):
+    (log := tmp_path / "log.csv").write_text(f"Time,Message\n1552557720000,{RIGHT}\n")
+    assert eltbridge.verify("B58642B7638CEE1", tester=f"file:{log},ignore=time").as_of == "2019-03-14"
 
 
 def test_an_ambiguous_date_is_taken_early_and_says_so():

@@ -83,6 +83,15 @@ def dates_in(text: str) -> Iterator[tuple[str, str, list[date]]]:
         at = max(start, found.start() + 1)
 
 
+def counted_date(text: str) -> date | None:
+    """Unix time in seconds or milliseconds, or a spreadsheet's day and time of day, if it lies in this century."""
+    if unix := re.fullmatch(r"([1-3]\d{9})(?:\d{3}|\.\d+)?", text.strip(), re.ASCII):
+        return date(1970, 1, 1) + timedelta(seconds=int(unix[1]))
+    serial = _SPREADSHEET_DAY.fullmatch(text.strip())
+    day = _SPREADSHEET_EPOCH + timedelta(int(serial[1])) if serial else date.min
+    return day if 2000 <= day.year < 2100 else None
+
+
 def _parts(text: str, order: Order | None) -> tuple[int, int, int | None]:
     if found := _YEAR_FIRST.fullmatch(text):
         year, month, *rest = (int(part) for part in found.groups() if part)

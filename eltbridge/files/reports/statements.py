@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from ...findings import Finding
-from ..dates import MONTH_WORDS, dates_in, today
+from ..dates import MONTH_WORDS, counted_date, dates_in, today
 from .entries import Entry
 from .labels import REPAIRED, plain_label, word_set, words_of
 
@@ -28,8 +28,10 @@ _OF_THE_TEST = MONTH_WORDS | word_set(
     "date time timestamp datetime stamp test tests tested testing self of on at and utc gmt local am pm received "
     "reception rx burst bursts message messages frame hex full id report log session measurement measured result "
     "results start started end recorded captured performed run printed generated created exported saved beacon elt "
+    "acquired acquisition logged taken capture recording detected decoded checked verified inspection tester day mhz "
     "putty datum תאריך בדיקה שעה"
 )
+_OF_TIME = word_set("date time timestamp datetime תאריך")
 _OF_SOMETHING_ELSE = re.compile(
     r"\bcal\b|calib|batter|\bdue\b|expir|\bexp\b|birth|\bnext\b|until|manufact|\bmfg\b|firmware|version|build|regist"
     r"|install|סוללה|כיול|תוקף|תפוגה"
@@ -60,7 +62,10 @@ class Statements:
         self._note_dates(entry)
 
     def _note_dates(self, entry: Entry) -> None:
-        for before, text, readings in dates_in(entry.text):
+        timed = entry.labels and _OF_TIME.intersection(words_of(entry.labels[0]))
+        value = entry.found.text if entry.found else entry.text  # Thirteen digits are taken for a malformed code.
+        counted = [("", value, [day])] if timed and (day := counted_date(value)) else []
+        for before, text, readings in counted or dates_in(entry.text):
             key = " ".join((*(() if entry.found else entry.labels or entry.remarks[:1]), before))
             said = set(words_of(key))
             vague = said <= {"date", "time"} and len(words_of(entry.heading)) <= 3 and not entry.found
