@@ -66,6 +66,7 @@ def _read(path: Path, own: bool) -> Iterable[Approval]:
                 header = _names(row) if set(_HEADINGS) <= set(_names(row)) else []
             elif any(cells := [tidy(str(cell)) for cell in row]):
                 tac, maker, models, kinds = (dict(zip(header, cells, strict=False)).get(key, "") for key in _HEADINGS)
+                tac = tac.removesuffix(".0")
                 if not (re.fullmatch(r"\d{1,5}", tac) and models and kinds):
                     raise InputError(Finding("approval.bad_row", path=path, row=number, headings=_HEADINGS))
                 yield Approval(int(tac), maker, re.split(r" *; *", models), re.split(r" *; *", kinds.upper()), own)
