@@ -104,7 +104,9 @@ def test_the_factory_code_that_was_overwritten_names_the_model():
 
 def test_a_shop_adds_to_the_list():
     home().mkdir()
-    (own := home() / "type-approvals.csv").write_text("Our additions\n\nTAC;Maker;Models;Kinds\n999.0;Example;X-1;elt\n")
+    (own := home() / "type-approvals.csv").write_text(
+        "Our additions\n\nTAC;Maker;Models;Kinds\n999.0;Example;X-1;elt\n"
+    )
     assert "shop's own list" in judge(BY_MARK, SHORT_BURST, tac=999).check("type_approval").detail
     own.write_text("tac,maker,models,kinds\nsoon,Example,X-1,ELT")
     with pytest.raises(eltbridge.InputError, match="row 2"):
