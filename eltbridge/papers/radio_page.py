@@ -28,7 +28,8 @@ def add_radio_page(sheet: Sheet, record: Record) -> None:
     if not (checks := _radio_checks(record)):
         return
     sheet.make_room(BOTTOM if sheet.pdf.page == 1 else 200)
-    sheet.text(sheet.take(9), phrase("Radio measurements, against C/S T.001"), 13, bold=True)
+    standard = "C/S T.018" if record.check("rf.chip_rate") else "C/S T.001"
+    sheet.text(sheet.take(9), phrase("Radio measurements, against {standard}", standard=standard), 13, bold=True)
     sheet.heading(Finding("paper.radio_of", hex_id=record.expected_id, verdict=Finding(f"verdict.{record.verdict}")))
     sheet.checks(checks)
     burst = record.bursts[record.shown_burst or 0]
@@ -38,7 +39,7 @@ def add_radio_page(sheet: Sheet, record: Record) -> None:
     if not record.details.calibrated:
         words.append(Finding("paper.uncalibrated"))
     sheet.paragraph(Finding("joined", parts=words))
-    height = min(48, max(30, (BOTTOM - sheet.y) / len(PLOTS) - 6.1))
+    height = min(48, max(30, (BOTTOM - sheet.y) / max(1, len(burst.plots)) - 6.1))
     for name, (title, ticks, step) in PLOTS.items():
         if name in burst.plots:
             sheet.heading(title, height)

@@ -10,6 +10,8 @@ from eltbridge.files.text import marked_encoding
 RAW_FORMATS = {"cu8": "cu8", "cs8": "ci8", "cs16": "ci16_le", "cu16": "cu16_le", "cf32": "cf32_le"}
 SOUND, SIGMF, SDRIQ, TEXT = "sound", "sigmf", "sdriq", "text"
 FORMATS = (*RAW_FORMATS, SDRIQ, SOUND, TEXT)
+# The simulator's first samples, all but zero. In the samples, the mark outlasts a new name or a lost sidecar.
+SIMULATED_START = b"".join(bytes((letter, 0, 0, 0x30)) for letter in b"eltbridge sim.")
 SDRIQ_HEADER_BYTES = 32
 
 # How each kind begins. They are long enough not to arise by chance among samples.

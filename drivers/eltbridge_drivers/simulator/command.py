@@ -1,6 +1,7 @@
 """`eltbridge simulate`."""
 
 import contextlib
+from pathlib import Path
 
 import click
 
@@ -31,6 +32,9 @@ _EXTRAS = {
     "--with", "extras", multiple=True, type=click.Choice(list(_EXTRAS)), help="Serve this too, on a further line."
 )
 @click.option("--stuck-strap", type=click.IntRange(1, 24), metavar="N", help="With numato: ADDRESS N is always wrong.")
+@click.option(
+    "--save", type=click.Path(path_type=Path), metavar="FILE", help="Only save one self-test, as SigMF samples."
+)
 def simulate(
     pty: bool,
     tcp: int | None,
@@ -39,6 +43,7 @@ def simulate(
     long: bool,
     extras: tuple[str, ...],
     stuck_strap: int | None,
+    save: Path | None,
 ) -> None:
     """Serve a simulated ELT until Ctrl-C. The first line of output is the DEVICE to use."""
     if pty and tcp is not None:
@@ -46,6 +51,14 @@ def simulate(
     if stuck_strap and "numato" not in extras:
         raise InputError(phrase("--stuck-strap needs --with numato."))
     beacon = SimulatedBeacon(fault or "", hex_id or (STRAPPED_FACTORY_ID if "numato" in extras else None), long)
+    if save:
+        if pty or tcp is not None or extras:
+            raise InputError(phrase("--save serves nothing, so it takes no --pty, --tcp or --with."))
+        from .air import save_self_test  # numpy is slow to import.
+
+        click.echo(f"file:{save_self_test(beacon.self_test(), save)}")
+        click.echo(Finding("mark.simulated"), err=True)
+        return
     devices = {
         "link": LinkFirmware(beacon).connect,
         "numato": RelayModule(beacon, stuck_strap).connect,

@@ -18,7 +18,6 @@ from .peripherals import navigation_input
 from .wire import Responder, UnpluggedError
 
 _IDLE_S = 0.002
-_NO_WAVEFORM = Finding("sim.no_waveform", "leave_rf_out")
 
 
 class MemoryPort:
@@ -73,16 +72,10 @@ class SimulatedLink(LinkDevice, PositionFeed):
         super().open()
         self.description = Finding("sim.faulty" if self.beacon.fault else "sim.described", fault=self.beacon.fault)
 
-    def check_can_write(self, hex_id: str) -> None:
-        if self._cn0 is not None and len(hex_id) > 15:
-            raise InputError(_NO_WAVEFORM)
-
     def bursts(self, window: Window) -> Iterator[Burst]:
         for burst in super().bursts(window):
             if self._cn0 is None:
                 yield burst
-            elif burst.mode:
-                raise InputError(_NO_WAVEFORM)
             else:
                 from .air import through_the_air  # numpy is slow to import.
 

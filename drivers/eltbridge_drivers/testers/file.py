@@ -13,7 +13,7 @@ from eltbridge.files.text import marked_encoding, open_binary, sha256_of
 from eltbridge.findings import Finding, phrase
 from eltbridge.message.errors import InputError
 
-from ..recordings.formats import FORMATS, RAW_FORMATS, TEXT, format_of
+from ..recordings.formats import FORMATS, RAW_FORMATS, SIMULATED_START, TEXT, format_of
 from .text_bursts import Reading
 from .text_labels import LABEL_OPTIONS, TextReader
 
@@ -61,6 +61,8 @@ class FileTester(Tester):
 
             self._replay = Replay(self._path, file_format, self._kind, self._rate, self._centre_hz)
             self.origin, source = "replayed", self._replay.data_file
+            with open_binary(source) as stream:  # An archive has its headers first.
+                self.simulated = SIMULATED_START in stream.read(1 << 14)
         self.description = Finding("file_tester.described", name=source.name, sha256=sha256_of(source))
 
     def examine(self, operator: Operator) -> None:

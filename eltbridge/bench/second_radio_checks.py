@@ -1,0 +1,72 @@
+"""A second-generation burst's measurements against the limits of C/S T.018."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from ..findings import Finding
+from ..rules.check import Check, Status, worst
+from .devices import Burst
+from .grading import Graded
+from .radio_limits import UNCALIBRATED_ERROR_HZ, Limit, against, check_period, judge, reading_of
+
+_STANDARD, _CARRIER_HZ, _TOLERANCE_HZ = "C/S T.018", 406_050_000, 1200
+_CARRIER = Limit("frequency", "hz", "Hz", -_TOLERANCE_HZ, _TOLERANCE_HZ, "2.3.1.1", _STANDARD)
+_CHIP_RATE, *_SHAPE, _EVM = SECOND_LIMITS = (
+    Limit("chip_rate", "chip_rate", "chip/s", 38_399.4, 38_400.6, "2.3.1.2", _STANDARD),
+    Limit("burst_length", "burst_ms", "ms", 999, 1001, "2.2.2", _STANDARD),
+    Limit("iq_offset", "iq_offset_chips", "chip", 0.49, 0.51, "2.3.3", _STANDARD),
+    Limit("iq_imbalance", "iq_imbalance_percent", "%", 0, 15, "2.3.3", _STANDARD),
+    Limit("evm", "evm_percent", "%", 0, 2.5, "2.3.3", _STANDARD),
+)
+_PERIODS_S = ((4.8, 5.0), (25, 35), (115, 125))
+_TRACKING_PERIODS_S = sorted(((9.8, 10.0), *_PERIODS_S))  # After a crash, an ELT(DT) may take up the ordinary schedule.
+
+
+def check_second_radio(heard: Sequence[Graded], calibrated: bool, breach: Status) -> list[Check]:
+    bursts = [each.burst for each in heard]
+    periods = _TRACKING_PERIODS_S if heard[0].message.values.get("beacon_type") == "ELT(DT)" else _PERIODS_S
+    return [
+        worst(_frequency(burst, calibrated) for burst in bursts),
+        worst(_chip_rate(burst, calibrated) for burst in bursts),
+        *(worst(against(limit, burst, breach) for burst in bursts) for limit in _SHAPE),
+        worst(map(_evm, bursts)),
+        check_period(heard, periods, f"{_STANDARD} 2.2.1", breach),
+    ]
+
+
+def second_carrier(burst: Burst) -> str:
+    if burst.frequency_hz is None:
+        return Finding("rf.offset", offset=burst.measurements["frequency_offset_hz"])
+    carrier = Finding("rf.second_carrier", mhz=burst.frequency_hz / 1e6, offset=burst.frequency_hz - _CARRIER_HZ)
+    return Finding("rf.carrier", carrier=carrier)
+
+
+def _frequency(burst: Burst, calibrated: bool) -> Check:
+    result, indication = partial(Check, "rf.frequency"), second_carrier(burst)
+    if burst.frequency_hz is None:
+        return result(Status.NOT_MEASURED, Finding("rf.no_centre", "give_centre", indication=indication))
+    if not calibrated:
+        far = abs(burst.frequency_hz - _CARRIER_HZ) > UNCALIBRATED_ERROR_HZ + _TOLERANCE_HZ
+        return result(Status.WARN if far else Status.NOT_MEASURED, Finding("rf.uncalibrated", indication=indication))
+    error = burst.uncertainties.get("frequency_offset_hz", 0)
+    offset = burst.frequency_hz - _CARRIER_HZ
+    reading = Finding("rf.second_reading", mhz=burst.frequency_hz / 1e6, offset=offset, error=error)
+    return judge(_CARRIER, offset - error, offset + error, reading, Status.FAIL)
+
+
+def _chip_rate(burst: Burst, calibrated: bool) -> Check:
+    """The limit is 16 ppm, which is less than a stick's error."""
+    if calibrated or _CHIP_RATE.key not in burst.measurements:
+        return against(_CHIP_RATE, burst, Status.FAIL)
+    detail = Finding("rf.uncalibrated", indication=reading_of(_CHIP_RATE, burst))
+    return Check("rf.chip_rate", Status.NOT_MEASURED, detail)
+
+
+def _evm(burst: Burst) -> Check:
+    """The receiver's own noise adds to it, so it can pass and never fail."""
+    check = against(_EVM, burst, Status.WARN)
+    if check.status is Status.PASS or _EVM.key not in burst.measurements:
+        return check
+    detail = Finding("rf.upper_bound", reading=reading_of(_EVM, burst), high=_EVM.high, section=_EVM.section)
+    return replace(check, status=Status.NOT_MEASURED, detail=detail)
