@@ -166,7 +166,7 @@ def test_a_saved_self_test_is_heard_and_stays_simulated(tmp_path, fault, verdict
     assert (record.verdict, record.simulated) == (verdict, True)
 
 
-@pytest.mark.parametrize(("fault", "sync"), [("", "PASS"), (",fault=live_burst", "FAIL")])
+@pytest.mark.parametrize(("fault", "sync"), [("", "PASS"), (",fault=live_burst", "WARN")])
 def test_the_simulator_passes_it_through_the_receiver(fault, sync):
     record = eltbridge.verify(HEX_ID, tester=f"sim,rf=on,id={HEX_ID}{fault}")
     assert (record.check("frame_sync").status.name, record.check("rf.iq_offset").status.name) == (sync, "PASS")

@@ -80,7 +80,7 @@ class Despread:
 
 
 def _matched(samples: Array, rate: float) -> tuple[Array, float]:
-    """Through a root-raised-cosine filter, which suits both shapes of chip, at a rate that straight lines can follow."""
+    """Through a root-raised-cosine filter, which suits both shapes of chip, and finely enough to interpolate."""
     length = next_fast_len(len(samples))
     edge = (np.abs(np.fft.fftfreq(length, CHIP_RATE / rate)) - (1 - ROLL_OFF) / 2) / ROLL_OFF
     spectrum = np.fft.fft(samples, length, norm="forward") * np.cos(np.pi / 2 * np.clip(edge, 0, 1), dtype=np.float32)
@@ -89,7 +89,7 @@ def _matched(samples: Array, rate: float) -> tuple[Array, float]:
 
 
 def _carrier_phase(sums: Array) -> Array:
-    """Squaring removes the data. Frequency and drift are fitted, wander is followed, and the preamble gives the sign."""
+    """Squaring removes the data. Frequency and drift are fitted and wander is followed; the preamble gives the sign."""
     squares = (sums**2 / (np.abs(sums) + TINY)).sum(axis=0)
     bends = np.pi * _DRIFTS_HZ_S[:, None] * (_BIT_TIMES - _BIT_TIMES[PREAMBLE_BITS // 2]) ** 2
     ramps = 2 * np.pi * np.arange(-_TUNING_ERROR_HZ, _TUNING_ERROR_HZ, 0.1)[:, None] * _BIT_TIMES
