@@ -128,12 +128,14 @@ class SecondReceiver:
     ) -> None:
         if sighting.start + _BURST_S > real[1] + _SAME_START_S:
             self.sightings.cut_off = True
+            self.sightings.mark(origin + sighting.start)
             return
         first = max(0, int((sighting.start - _MARGIN_S) * channel.rate))
         samples, skipped = window[first:][: int((_BURST_S + 2 * _MARGIN_S) * channel.rate)], first / channel.rate
         burst = Despread(samples, channel.rate, sighting._replace(start=sighting.start - skipped))
         if not burst.readable:
             self.sightings.damaged = True
+            self.sightings.mark(origin + sighting.start)
             return
         start = origin + sighting.start
         reception = Reception(burst.hex, round(start + PREAMBLE_S, 4), end_known=True)
