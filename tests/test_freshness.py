@@ -5,9 +5,11 @@ import socket
 import threading
 import time
 from datetime import date, timedelta
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from PIL import Image
 
 import eltbridge
 from eltbridge import Burst, DeviceSpec, DriverInfo, Record, Tester
@@ -280,3 +282,21 @@ def test_mt_rx(lines, verdict, words):
         operator = Script(self_test=lambda: server.send(lines.encode()))
         record = run(BY_MARK, f"mtrx:{server.url}", operator=operator, timeout=0.5)
     assert (record.verdict, words in record.to_json()) == (verdict, True)
+
+
+def test_an_old_id_with_a_photograph_renews_nothing(no_printout):
+    Image.new("RGB", (8, 8)).save("screen.png")
+    Path("old.txt").write_text(f"Date: 2019-06-14\nHex ID: {BY_MARK}")
+    record = eltbridge.verify(BY_MARK, tester="file:old.txt", photos=["screen.png"])
+    assert (record.evidence, record.next_proof, proof_due()) == ("id_and_photo", "2021-06-14", date(2021, 6, 14))
+
+
+def test_a_later_setting_of_test_sync_ends_a_proof(no_printout):
+    eltbridge.verify(BY_MARK, tester=f"hex:{SHORT_BURST}")
+    eltbridge.verify(BY_MARK, tester=f"hex:{SHORT_BURST[4:]}00000000")
+    assert proof_due() == today()
+
+
+def test_a_log_that_calls_its_bch_invalid_is_believed():
+    assert run(BY_MARK, "hex", operator=Script([f"Full Hex: {SHORT_BURST}\nBCH: invalid"])).verdict == "INCOMPLETE"
+    assert run(BY_MARK, "hex", operator=Script([f"Full Hex: {SHORT_BURST}\nBCH: valid"])).verdict == "PASS"

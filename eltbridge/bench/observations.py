@@ -73,7 +73,8 @@ class Observations:
 
     @property
     def as_of(self) -> date | None:
-        return proof_date(self.proving, self.job.started_at.date())
+        bare = [each for each in self.evidence if each.bare and each.message.hex_id == self.job.assigned.hex_id]
+        return proof_date(self.proving or bare, self.job.started_at.date())
 
     @property
     def heard_predates_write(self) -> bool:

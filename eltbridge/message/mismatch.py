@@ -19,6 +19,8 @@ def explain_mismatch(expected_id: str, heard_id: str) -> str:
         if heard.country == _KANNAD_COUNTRY and heard.generation == 1:
             return Finding("id.maintenance_dongle")
         return Finding("id.stranger", reasons=[Finding("id.test_code", protocol=heard.values["protocol_name"])])
+    if heard.values["beacon"] == "calibration" != expected.values["beacon"]:
+        return Finding("id.beacon_differs", summary=heard.summary)
     if heard.shortened:
         return Finding("id.only_the_start", identity=heard.identity)
 

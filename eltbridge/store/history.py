@@ -26,6 +26,7 @@ _SAME_STATION = "FROM records WHERE simulated = 0 AND station = {station} AND se
 _BEFORE = _SAME_STATION + " < {sequence} ORDER BY sequence DESC"
 _AFTER = _SAME_STATION + " > {sequence} ORDER BY sequence"
 _UNORDERED = "format 1 "  # The first release merged records in as they came.
+_SET_TO_TEST = '"sync.set_to_test"'  # The code of a programmer's setting that satellites would ignore.
 _EACH = "IN (SELECT value FROM json_each(:{}))"
 _ABOUT = f"""
     WITH own AS (SELECT DISTINCT expected_id AS id, ltrim(serial_key, '0') AS serial, mark_key AS mark FROM records
@@ -174,7 +175,7 @@ def outcome(db: sqlite3.Connection, unit: Unit, today: date) -> Outcome:
             return Outcome("edited", row["id"], day, row["origin"])
         evidence = "burst" if row["verdict"] == "PASS" else body.get("evidence")
         found = Outcome("proven", row["id"], min(day, str(today)), row["origin"], evidence, False, day != row["day"])
-        if not evidence and (row["verdict"] == "FAIL" or row["write_begun"]):
+        if not evidence and (row["verdict"] == "FAIL" or row["write_begun"] or _SET_TO_TEST in row["body"]):
             return found._replace(what="failed" if row["verdict"] == "FAIL" else "unverified")
         if not evidence:
             otherwise = otherwise or found._replace(what="unproven")

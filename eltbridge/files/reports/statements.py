@@ -23,6 +23,8 @@ _NORMAL, _TEST = word_set("normal operational"), word_set("self s test selftest"
 _YES = re.compile(r"yes|true|y|1|כן", re.IGNORECASE)
 _NO_REPAIR = re.compile(r"\b(?:no|not|none|false|never|without|n/a|0|לא)\b|^\W*$", re.IGNORECASE)
 _REPAIR = REPAIRED | word_set("correction corrections repair repairs fixed")
+# If the hex beside such a line is right all the same, the tester has mended it. A self-test may lack BCH-2.
+_BAD_BCH = re.compile(r"(?:bch|crc)[ _-]?1?(?: check)?\W+(?:invalid|fail(?:ed)?|bad|wrong|error)\W*", re.IGNORECASE)
 _ABOUT_BITS = word_set("bit bits error errors bch crc ecc fec")
 _OF_THE_TEST = MONTH_WORDS | word_set(
     "date time timestamp datetime stamp test tests tested testing self of on at and utc gmt local am pm received "
@@ -57,7 +59,7 @@ class Statements:
         texts = [("", each) for each in (*entry.labels, *entry.remarks)] if entry.found else [(key, entry.text)]
         for mode in filter(None, (_mode(*each) for each in texts)):
             self._modes[entry.line] = "normal" if self._modes.get(entry.line) == "normal" else mode
-        if not entry.found and _says_repaired(key, entry.text):
+        if not entry.found and (_says_repaired(key, entry.text) or _BAD_BCH.fullmatch(f"{key} {entry.text}".strip())):
             self._repairs.add(entry.line)
         self._note_dates(entry)
 
