@@ -20,7 +20,7 @@ _WINDOW_S, _MARGIN_S, _BURST_S = 2.3, 0.04, 1.0
 _MISSED_S = 0.12  # A stream may begin this far into the preamble.
 _SAME_START_S = 0.001
 _VISIT_S, _MOST_VISITS = 1.4, 2
-_SCOUT_BIN_HZ, _SCOUT_FRAMES, _HUMP_BINS, _RISE = 4500, 64, 9, 1.4
+_SCOUT_BIN_HZ, _SCOUT_FRAMES, _HUMP_BINS, _RISE = 4500, 64, 9, 1.9
 
 
 class SecondReceiver:
