@@ -9,7 +9,7 @@ import numpy as np
 from .dsp import TINY, Array, next_fast_len
 from .spread import CHIP_RATE, CHIPS, CHIPS_PER_BIT, PREAMBLE_BITS, codes
 
-_PER_CHIP = 3
+_PER_CHIP, _MATCHED_SHARE = 3, 0.75  # The product is matched at a lower rate, which costs little but saves time.
 _FLAT_HZ, _EDGE_HZ = 28_000, 54_000
 _CLOCK_ERRORS = (-48e-6, -16e-6, 16e-6, 48e-6)  # numpy transforms four rows at once.
 _LINE_BINS, _LINES_PER_FLOOR, _LINE_OVER_FLOOR = 256, 41, 3
@@ -64,9 +64,11 @@ def search(
     samples[:begin] = samples[end:] = 0
     # A sample times the conjugate of one a chip earlier keeps the code, and loses the frequency and the data.
     products = np.fft.fft(samples * np.roll(samples, _PER_CHIP).conj(), norm="ortho")
-    first, last = (round(time * rate) for time in starts)
+    products = resized(products, templates[0].shape[1])
+    first, last = (round(time * rate * _MATCHED_SHARE) for time in starts)
     for self_test in (False, True):
-        matches = np.fft.ifft(products * templates[self_test], norm="ortho")
+        matches = products * templates[self_test]
+        np.fft.ifft(matches, norm="ortho", out=matches)
         noise = np.mean(np.abs(matches[0, ::16]) ** 2) * length / max(end - begin, rate)
         scores = np.abs(matches[:, first:last])
         best = scores.max(axis=0)
@@ -75,8 +77,9 @@ def search(
                 break
             best[max(0, peak - 30) : peak + 30] = 0
             chip_rate = CHIP_RATE * (1 + _CLOCK_ERRORS[scores[:, peak].argmax()])
-            if found := _tune_in(samples[first + peak :], rate, chip_rate, self_test):
-                yield Sighting((first + peak) / rate, chip_rate, *found, self_test)
+            at = round((first + peak) / _MATCHED_SHARE)
+            if found := _tune_in(samples[at:], rate, chip_rate, self_test):
+                yield Sighting(at / rate, chip_rate, *found, self_test)
 
 
 def _tune_in(samples: Array, rate: float, chip_rate: float, self_test: bool) -> tuple[float, int] | None:
@@ -105,5 +108,6 @@ def _templates(length: int, rate: float) -> tuple[Array, list[Array]]:
     for self_test in (False, True):
         products = (codes(self_test)[:, 1:] * codes(self_test)[:, :-1]).T.ravel()
         shapes = np.interp(places, np.arange(2, 2 * CHIPS), products - products.mean(), 0, 0)
-        templates.append(np.fft.fft(shapes.astype(np.complex64), norm="ortho").conj())
+        spectra = np.fft.fft(shapes.astype(np.complex64), norm="ortho").conj()
+        templates.append(np.stack([resized(each, int(length * _MATCHED_SHARE)) for each in spectra]))
     return passband, templates
