@@ -1,7 +1,8 @@
-"""The receiver on real recordings and on generated signals. It takes about five minutes."""
+"""The receiver on real recordings and on generated signals. Name the parts to run, or none for all."""
 
 import json
 import os
+import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,8 +17,8 @@ from eltbridge.radio.dsp import Array, rotation
 from eltbridge.radio.iq import IqReceiver
 from eltbridge.radio.modulate import Waveform, modulate, noise
 from eltbridge.radio.reception import Receiver, Reception
-from harness import ELTBRIDGE, SHARED, median_seconds, peak_megabytes, report, scratch
-from signals import AUDIO_RATE, fm_audio, noisy, random_long_burst
+from harness import ELTBRIDGE, SHARED, median_seconds, peak_megabytes, report, report_speed, scratch
+from signals import AUDIO_RATE, fm_audio, noisy, random_long_burst, speech
 
 IQ_RATE, FAST_RATE = 37_500, 2_400_000
 TRIALS = 200
@@ -90,11 +91,27 @@ def false_messages() -> None:
         report(
             f"false messages in an hour of {'carriers' if carriers else 'noise'}", f"IQ {in_iq}, audio {in_audio}", "0"
         )
+    audio = AudioReceiver(AUDIO_RATE)
+    invented = sum(len(audio.feed(speech(10, chance))) for _ in range(360)) + len(audio.finish())
+    report("false messages in an hour of speech", f"audio {invented}", "0")
 
 
 def three_seconds(rate: float, offset_hz: float) -> Array:
     samples = modulate(random_long_burst(chance), rate, Waveform(offset_hz), lead_s=1, tail_s=1.48)
     return samples + noise(len(samples), rate, 70, chance)
+
+
+def replay(device_name: str) -> tuple[int, float]:
+    """The bursts in a file, and the processor time that it took to open, hash, convert and search it."""
+    start = time.process_time()
+    with eltbridge.open_device(device_name) as device:
+        heard = sum(1 for _ in device.bursts(eltbridge.Window(1, eltbridge.Operator())))
+    return heard, time.process_time() - start
+
+
+def speed() -> None:
+    with scratch() as folder:
+        speed_and_memory(folder)
 
 
 def speed_and_memory(folder: Path) -> None:
@@ -107,14 +124,13 @@ def speed_and_memory(folder: Path) -> None:
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})
     for what, name, seconds, target in (
-        ("2.4 MS/s", "{}_406.15M_2400k.cu8", 90, 10),
-        ("48 kHz audio", "{}.wav", 900, 90),
+        ("2.4 MS/s", "{}_406.15M_2400k.cu8", 90, 20),
+        ("48 kHz audio", "{}.wav", 900, 200),
     ):
         short, long = ((ELTBRIDGE, "listen", "--json", "--tester", f"file:{name.format(n)}") for n in (3, 30))
-        with eltbridge.open_device(long[-1]) as device:
-            heard = sum(1 for _ in device.bursts(eltbridge.Window(1, eltbridge.Operator())))
-        speed = seconds / median_seconds(*long, runs=3)
-        report(f"speed, {what} ({heard} of {seconds // 3} bursts)", f"{speed:.1f} times real time", str(target))
+        heard, spent = min((replay(long[-1]) for _ in range(3)), key=lambda run: run[1])
+        report_speed(f"speed, {what} ({heard} of {seconds // 3} bursts)", seconds / spent, str(target))
+        report_speed("  the whole command, by the clock", seconds / median_seconds(*long, runs=3))
         report(
             f"memory, {what}; ten times as long", f"{peak_megabytes(*short):.0f}; {peak_megabytes(*long):.0f} MB", "300"
         )
@@ -145,16 +161,24 @@ def accuracy() -> None:
         report(f"largest error at 70 dB-Hz, {key}", f"{error:.3g}", str(target))
 
 
+PARTS = {
+    "recordings": recordings,
+    "iq": lambda: sensitivity("IQ", (30, 31, 32), "90% at about 31"),
+    "audio": lambda: sensitivity("audio", (46, 47, 48), "90% at about 47"),
+    "accuracy": accuracy,
+    "speed": speed,
+    "false": false_messages,
+}
+
+
 def main() -> None:
-    start = time.perf_counter()
-    recordings()
-    sensitivity("IQ", (30, 31, 32), "90% at 32")
-    sensitivity("audio", (46, 47, 48), "90% at 48")
-    accuracy()
-    with scratch() as folder:
-        speed_and_memory(folder)
-    false_messages()
-    report("this benchmark", f"{time.perf_counter() - start:.0f} s")
+    if not set(names := sys.argv[1:] or list(PARTS)) <= set(PARTS):
+        raise SystemExit(f"The parts are: {', '.join(PARTS)}.")
+    for name in names:
+        chance.bit_generator.state = np.random.default_rng(406).bit_generator.state  # The same alone as among others.
+        start = time.perf_counter()
+        PARTS[name]()
+        report(f"part '{name}' took", f"{time.perf_counter() - start:.0f} s")
 
 
 if __name__ == "__main__":

@@ -28,3 +28,23 @@ def fm_audio(samples: Array) -> Array:
     channel = np.fft.ifft(np.fft.fft(samples) / np.sqrt(1 + (frequency / 6250) ** 16))
     swing = np.angle(channel * np.roll(channel, 1).conj())
     return (0.3 * np.fft.ifft(np.fft.fft(swing) / np.sqrt(1 + (frequency / 3000) ** 8)).real).astype(np.float32)
+
+
+def speech(seconds: float, chance: np.random.Generator) -> Array:
+    """Syllables: a gliding pitch, or a hiss, through three formants. The pitch passes through the bit rate."""
+    syllables, left = [], int(seconds * AUDIO_RATE)
+    while left > 0:
+        count = min(left, 2400 * int(chance.integers(2, 9)))
+        pitch = np.linspace(*chance.uniform(90, 460) * chance.uniform(0.85, 1.15, 2), count)
+        source = np.diff(np.floor(np.cumsum(pitch) / AUDIO_RATE), prepend=0)
+        source += chance.choice((0.003, 0.003, 0.2)) * chance.standard_normal(count)
+        frequency = np.fft.rfftfreq(count, 1 / AUDIO_RATE)
+        formants = chance.uniform((300, 900, 2200), (850, 2200, 3200))[:, None]
+        voiced = np.fft.irfft(
+            np.fft.rfft(source) / np.prod(1 - (frequency / formants) ** 2 + 0.15j * frequency / formants, axis=0), count
+        )
+        syllables.append(
+            voiced / np.abs(voiced).max() * np.hanning(count) ** 0.5 * chance.choice((0.002, 0.2, 0.5, 0.8))
+        )
+        left -= count
+    return np.concatenate(syllables).astype(np.float32)

@@ -1,5 +1,6 @@
 """The receivers and their measurements, on generated signals."""
 
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -8,11 +9,11 @@ import pytest
 from eltbridge import decode, encode
 from eltbridge.message.decoder import payload
 from eltbridge.radio.audio import AudioReceiver
-from eltbridge.radio.dsp import rotation
+from eltbridge.radio.dsp import power_spectrum, rotation
 from eltbridge.radio.iq import IqReceiver
 from eltbridge.radio.modulate import Waveform, modulate, noise
 from eltbridge_drivers.testers.radio_bursts import as_burst
-from signals import fm_audio
+from signals import fm_audio, speech
 from support import BY_ADDRESS, LONG_BURST, SHORT_BURST, flip, judge, live, run, status
 
 RATE = 48_000
@@ -128,21 +129,91 @@ def test_a_weak_bad_ending_is_not_taken_for_a_lawful_stop(path, cn0):
     assert {len(digits) for seed in range(25) for digits in hexes(path(signal(bad, cn0, seed=seed)))} == {36}
 
 
+def seen_in(samples):
+    receiver = (IqReceiver if np.iscomplexobj(samples) else AudioReceiver)(RATE)
+    assert receiver.feed(samples[:RATE]) == []
+    receiver = deepcopy(receiver)
+    assert receiver.feed(samples[RATE:]) + receiver.finish() == []
+    return receiver.sightings
+
+
+def spoiled(first_s, last_s, **options):
+    """The beacon is off between these times. Its bit 1 is at 1.16 s."""
+    samples = signal(lead_s=1, tail_s=1, **options)
+    gap = slice(int(first_s * RATE), int(last_s * RATE))
+    samples[gap] = 0.2 * noise(len(samples[gap]), RATE, 70, np.random.default_rng(1))
+    return samples
+
+
+@either
 @pytest.mark.parametrize(
-    ("samples", "words"),
+    ("samples", "code"),
     [
-        (np.zeros(RATE, np.complex64), "silent"),
-        (signal(positive_rad=0, negative_rad=0), "carrier with no readable data was seen at +0.7 kHz"),
-        (np.where(np.abs(np.arange(len(signal())) / RATE - 0.62) < 0.02, signal(cn0=20) / 30, signal()), "damaged"),
-        (signal()[: int(0.65 * RATE)], "ends before"),
-        (signal(cn0=0), "only noise"),
-        (np.sign(np.sin(np.arange(RATE) * 2 * np.pi * 400 / RATE)).astype(np.float32), "clips"),
+        (spoiled(0, 0, positive_rad=0, negative_rad=0), "signal.bare_carrier"),
+        (spoiled(1.3, 2), "signal.cut_short"),
+        (spoiled(1.3, 1.34), "signal.damaged"),
+        (spoiled(0, 0, bit_rate=520), "signal.unreadable"),
+        (spoiled(0, 0)[: int(1.12 * RATE)], "signal.cut_off"),
+        (spoiled(0, 0)[: int(1.35 * RATE)], "signal.cut_off"),
     ],
 )
-def test_what_was_seen_instead(samples, words):
+def test_what_was_there_and_when(path, samples, code):
+    seen = seen_in(path(samples))
+    assert seen.advice().code.removesuffix("_audio") == code
+    assert (seen.moments, seen.receiver_at_fault) == ([pytest.approx(1.1, abs=0.2)], False)
+
+
+@pytest.mark.parametrize(("path", "cn0"), [(np.asarray, 27), (fm_audio, 39)])
+def test_too_weak(path, cn0):
+    assert seen_in(path(spoiled(0, 0, cn0=cn0))).advice().code == "signal.too_weak"
+
+
+def test_a_squelch_that_closes_cuts_the_burst_short():
+    audio = fm_audio(spoiled(0, 0))
+    audio[:RATE] = audio[int(1.3 * RATE) :] = 0
+    assert seen_in(audio).advice().code == "signal.cut_short"
+
+
+@either
+def test_clipping_is_blamed_for_a_burst_that_did_not_decode(path):
+    samples = 30 * path(spoiled(1.3, 1.34, offset_hz=2000))
+    seen = seen_in(samples.view(np.float32).clip(-1, 1).view(samples.dtype))
+    assert (seen.advice().code, seen.receiver_at_fault) == ("signal.clipped", True)
+
+
+HISS = signal(cn0=-10, lead_s=2) / 1000
+
+
+@pytest.mark.parametrize(
+    ("samples", "code"),
+    [
+        (np.zeros(RATE, np.complex64), "signal.silent"),
+        (np.zeros(RATE, np.float32), "signal.silent"),
+        (HISS, "signal.only_noise"),
+        (HISS + 0.05, "signal.only_noise"),
+        (HISS + 0.05 * rotation(0.1 * np.arange(len(HISS))), "signal.steady_carrier"),
+        (fm_audio(HISS), "signal.only_noise"),
+        (speech(30, np.random.default_rng(0)), "signal.only_noise"),
+    ],
+)
+def test_nothing_came_on(samples, code):
+    seen = seen_in(samples)
+    assert (seen.advice().code, seen.moments, seen.receiver_at_fault) == (code, [], code == "signal.silent")
+
+
+@either
+def test_moments_are_the_latest_few_and_leave_out_what_decoded(path):
+    samples = path(np.concatenate([signal(tail_s=0.68, positive_rad=0, negative_rad=0)] * 18 + [signal()]))
     receiver = (IqReceiver if np.iscomplexobj(samples) else AudioReceiver)(RATE)
-    assert receiver.feed(samples) + receiver.finish() == []
-    assert words in receiver.sightings.advice()
+    assert len(receiver.feed(samples) + receiver.finish()) == 1
+    assert receiver.sightings.moments[-15:] == pytest.approx(0.3 + 1.5 * np.arange(3, 18), abs=0.2)
+    assert len(receiver.sightings.moments) <= 16
+
+
+def test_a_long_spectrum_is_the_plain_transform():
+    samples = noise(40_500, RATE, 40, np.random.default_rng(0))
+    plain = np.abs(np.fft.fft(samples.astype(complex)) / len(samples)) ** 2
+    assert power_spectrum(samples, len(samples)) == pytest.approx(plain, abs=1e-4 * plain.mean())
 
 
 def test_measurements_of_a_faulty_transmitter():

@@ -123,18 +123,28 @@ def test_firm_bits_with_a_wrong_bch_are_reported_as_sent():
     assert not grade(burst).clean
 
 
-def test_part_of_a_burst_is_no_message_and_is_not_called_noise():
-    part = modulate_second(MESSAGE, RATE)[: int(0.8 * RATE)]
-    for samples, seen in ((part, "cut_off"), (np.pad(part, (0, RATE)), "damaged")):
-        bursts, sightings = hear(noisy(samples))
-        assert not bursts
-        assert getattr(sightings, seen)
+@pytest.mark.parametrize("cn0", [45, 90])
+@pytest.mark.parametrize(
+    ("gap", "end", "code"),
+    [((9, 9), 1.7, "signal.cut_off"), ((1.7, 9), 9, "signal.cut_short"), ((1.4, 1.6), 9, "signal.damaged")],
+)
+def test_part_of_a_burst_is_no_message_and_is_named(gap, end, code, cn0):
+    samples = modulate_second(MESSAGE, RATE, transmitter=Transmitter(SHAPES[1]), lead_s=1, tail_s=1)
+    samples[int(gap[0] * RATE) : int(gap[1] * RATE)] = 0
+    bursts, sightings = hear(noisy(samples[: int(end * RATE)], cn0=cn0))
+    assert (bursts, sightings.advice().code, sightings.moments) == ([], code, [1.0])
+
+
+def test_a_burst_that_was_read_leaves_no_moment():
+    samples = modulate_second(MESSAGE, RATE, transmitter=Transmitter(SHAPES[1]), lead_s=1, tail_s=1)
+    bursts, sightings = hear(noisy(samples, cn0=90))
+    assert (len(bursts), sightings.moments) == (1, [])
 
 
 @pytest.mark.parametrize("level", [0, 1])
 def test_silence_and_a_clean_carrier_are_no_burst(level):
     bursts, sightings = hear(level * rotation(np.arange(2 * RATE) * 0.1))
-    assert not (bursts or sightings.damaged or sightings.cut_off)
+    assert not (bursts or sightings.moments)
 
 
 @pytest.mark.parametrize("shape", SHAPES)

@@ -10,13 +10,15 @@ import numpy as np
 
 from .clicks import read_through_clicks
 from .dsp import Array, Integral, next_fast_len
-from .framing import SEARCH_RATE, Frame, Quality, Sync, find_syncs, read_frame
+from .framing import SEARCH_RATE, SYNC_BITS, Frame, Quality, Sync, find_syncs, read_frame
 from .reception import CLIPPING_NOTE, Reception, Sightings
+from .unread import note_audio
 
 MIN_RATE, MAX_RATE, MAX_CHANNELS = 4_000, 768_000, 32
 _BEFORE_S, _STEP_S, _AFTER_S = 0.1, 2.4, 0.5
 _LEAST_SYNC, _LEAST_SYNC_IN_CLICKS = 0.78, 0.82
 _SAME_BURST_S = 0.2
+_LEAST_CHANGES = 24  # A voice near 400 Hz can pass for a sync, but then gives long runs of one bit.
 _BIT_RATE_UNCERTAINTY = 0.4
 
 
@@ -60,22 +62,25 @@ class AudioReceiver:
         held = self._pending[0] if len(self._pending) == 1 else np.concatenate(self._pending)
         block, self._pending = held[: self._length], [held[self._step :]]
         origin, self._origin = self._origin / self.rate, self._origin + self._step
-        readings = [(frame, channel) for channel in self._channels(block, origin) for frame in self._frames(channel)]
+        readings = [
+            (frame, channel) for channel in self._channels(block, origin) for frame in self._frames(channel, origin)
+        ]
         kept: list[tuple[Frame, Array]] = []
         for frame, channel in sorted(readings, key=lambda reading: reading[0].rank, reverse=True):
             starts = [self._last_start - origin, *(other.start for other, _ in kept)]
             if all(abs(frame.start - start) > _SAME_BURST_S for start in starts):
                 kept.append((frame, channel))
-        receptions = []
+        receptions, earlier_start = [], self._last_start
         for frame, channel in sorted(kept, key=lambda reading: reading[0].start):
             # One that starts late in the block is left to the next, which sees every reading of it.
             if frame.start < _BEFORE_S + _STEP_S + 0.02:
-                self.sightings.damaged |= frame.quality is Quality.DAMAGED
-                self.sightings.cut_off |= frame.quality is Quality.CUT_OFF
                 if frame.quality is Quality.READABLE:
                     receptions.append(self._reception(frame, channel, origin))
-                else:
+                elif np.count_nonzero(np.diff(frame.bits[SYNC_BITS:])) >= _LEAST_CHANGES:
+                    self.sightings.cut_off |= frame.quality is Quality.CUT_OFF
                     self.sightings.mark(origin + frame.start)
+        for start in (earlier_start, *(each.time_s for each in receptions)):
+            self.sightings.forget(start)
         return receptions
 
     def _channels(self, block: Array, origin: float) -> Iterator[Array]:
@@ -90,22 +95,23 @@ class AudioReceiver:
                 yield channel
             previous = channel
 
-    def _frames(self, channel: Array) -> list[Frame]:
-        spectrum = np.fft.rfft(channel - channel.mean(), self._length)[: self._front_ends.shape[1]]
+    def _frames(self, channel: Array, origin: float) -> list[Frame]:
+        spectrum = np.fft.rfft(channel - channel.mean(), self._length, norm="forward")[: self._front_ends.shape[1]]
         slow_rate = self.rate * self._slow_length / self._length
         end = len(channel) / self.rate
         frames: list[Frame] = []
         syncs: list[Sync] = []
-        for waveform in np.fft.irfft(self._front_ends * spectrum, self._slow_length):
+        for waveform in np.fft.irfft(self._front_ends * (spectrum * self._length), self._slow_length):
             signal, own = Integral(waveform, slow_rate), len(frames)
             for sync in find_syncs(signal, _BEFORE_S - 0.01, _BEFORE_S + _STEP_S + 0.05, _LEAST_SYNC, most=12):
-                if not _covered(sync, frames[own:]):
+                if not _covered(sync, [*frames[own:], *(each for each in frames if each.is_beyond_doubt)]):
                     syncs.append(sync)
                     frames.append(read_frame(signal, sync, end))
         unread = [sync for sync in syncs if sync.score > _LEAST_SYNC_IN_CLICKS and not _covered(sync, frames)]
         for sync in sorted(unread, key=lambda each: -each.score)[:2]:
             if not _covered(sync, frames):
                 frames += read_through_clicks(channel, self.rate, sync)
+        note_audio(self.sightings, channel, self.rate, syncs, origin, range(self._before, self._before + self._step))
         return [frame for frame in frames if frame.quality is not Quality.NOISE]
 
     def _reception(self, frame: Frame, channel: Array, origin: float) -> Reception:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .dsp import TINY, Array, next_fast_len
+from .dsp import TINY, Array, next_fast_len, power_spectrum
 
 # Half the preamble, so that one transform lies wholly inside it even without overlap.
 FRAME_S = 0.08
@@ -44,8 +44,7 @@ class CarrierFinder:
 
     def examine(self, frame: Array, time: float) -> list[Carrier]:
         """Frames must come in order, `hop` samples apart."""
-        power = np.abs(np.fft.fft(frame, self._bins, norm="forward"))
-        power *= power
+        power = power_spectrum(frame, self._bins)
         floor = self._floor(power)
         whole = len(floor) * self._width
         above = np.flatnonzero(power[:whole].reshape(-1, self._width) > (self._threshold * floor)[:, None])

@@ -7,7 +7,7 @@ a few hertz, as a software radio's is.
 
 import numpy as np
 
-from .dsp import BIT_RATE, DEVIATION_RAD, TINY, Array, Integral, rotation, smooth
+from .dsp import BIT_RATE, DEVIATION_RAD, TINY, Array, Integral, power_spectrum, rotation, smooth
 from .framing import SHORT_BITS, Frame, Sync, find_syncs, read_frame
 
 _RATE = 6400
@@ -28,7 +28,7 @@ def read_through_clicks(audio: Array, rate: float, sync: Sync) -> list[Frame]:
     bit_starts = sync.time - first + np.arange(SHORT_BITS) / BIT_RATE
     swing = np.median(np.abs(Integral(phase, _RATE).matched(bit_starts[:24]))) + TINY
     turns = phase * (DEVIATION_RAD / swing / (2 * np.pi))
-    power = np.abs(np.fft.fft(rotation(_SCALES[:, None] * turns[body]), 2048)) ** 2
+    power = power_spectrum(rotation(_SCALES[:, None] * turns[body]), 2048)
     reach = int(_CARRIER_WIDTH_HZ / _RATE * 2048 / 2)
     gathered = np.sum([np.roll(power, shift, axis=1) for shift in range(-reach, reach + 1)], axis=0)
     scale, line = np.unravel_index(gathered.argmax(), gathered.shape)

@@ -5,10 +5,11 @@ whole burst. No loop has to lock, and there is no half-turn ambiguity.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from .dsp import DEVIATION_RAD, PREAMBLE_S, TINY, Array, Integral, half_bit_signs, rotation, smooth
+from .dsp import DEVIATION_RAD, PREAMBLE_S, TINY, Array, Integral, half_bit_signs, power_spectrum, rotation, smooth
 from .framing import LONG_BITS, Frame, Quality, decide, find_syncs, read_frame
 
 # Where bit 1 may be, from the start of the frame in which the carrier was found.
@@ -34,7 +35,7 @@ class Demodulated:
     carrier: Array
     modulation: Array
 
-    @property
+    @cached_property
     def power(self) -> float:
         return float(np.mean(np.abs(self.carrier[self.modulation.imag != 0]) ** 2))
 
@@ -42,22 +43,22 @@ class Demodulated:
 def demodulate(baseband: Array, rate: float, found_at: float, end: float) -> Demodulated | None:
     """`found_at` and `end`, the end of the real samples, are seconds into `baseband`."""
     time = np.arange(len(baseband)) / rate
-    trend = _fit_carrier(baseband, rate, found_at, time)
+    trend = fit_carrier(baseband, rate, found_at)
     steady = baseband * trend.conj()
     best = None
     for width in _SMOOTHERS_S:
-        reference = _track(steady, width * rate)
-        signal = _quadrature(steady, reference, rate)
+        reference = track(steady, width * rate)
+        signal = quadrature(steady, reference, rate)
         for sync in find_syncs(signal, found_at - SYNC_BEFORE_S, found_at + SYNC_AFTER_S, _LEAST_SYNC, most=3):
             frame = read_frame(signal, sync, end)
-            if frame.quality is Quality.NOISE or _is_beat(frame, _quadrature(steady, 1j * reference, rate)):
+            if frame.quality is Quality.NOISE or _is_beat(frame, quadrature(steady, 1j * reference, rate)):
                 continue
             # With the decided modulation removed the whole burst is carrier: 7 dB more to track.
             modulation = _modulation(frame, time)
             # The frame may turn out longer than it now seems, so its plain carrier is followed to bit 144.
             modulation[(time >= frame.end) & (time < frame.start + LONG_BITS * frame.period)] = np.cos(DEVIATION_RAD)
-            carrier = _track(steady * modulation.conj(), width * rate)
-            again = decide(_quadrature(steady, carrier, rate), frame.start, frame.period, frame.polarity, end)
+            carrier = track(steady * modulation.conj(), width * rate)
+            again = decide(quadrature(steady, carrier, rate), frame.start, frame.period, frame.polarity, end)
             frame = max(frame, again, key=lambda each: each.rank)
             if best is None or frame.rank > best[0].rank:
                 best = frame, width
@@ -69,26 +70,26 @@ def demodulate(baseband: Array, rate: float, found_at: float, end: float) -> Dem
         return None
     frame, width = best
     modulation = _modulation(frame, time)
-    weight = _track(np.abs(modulation), width * rate)
-    carrier = _track(steady * modulation.conj(), width * rate) / np.maximum(weight, 1e-3)
+    weight = track(np.abs(modulation), width * rate)
+    carrier = track(steady * modulation.conj(), width * rate) / np.maximum(weight, 1e-3)
     return Demodulated(frame, carrier * trend, modulation)
 
 
-def _fit_carrier(baseband: Array, rate: float, found_at: float, time: Array) -> Array:
+def fit_carrier(baseband: Array, rate: float, found_at: float) -> Array:
     """Frequency and drift over the whole burst: seen from orbit, a carrier moves 70 Hz in that time."""
     slow = Integral(baseband, rate).mean(found_at + _FIT_TIMES, 1 / _FIT_RATE)
     slow = (slow / (np.abs(slow).max() + TINY)).astype(np.complex64)
-    strength = np.abs(np.fft.fft(_DECHIRPS * slow, _FIT_BINS)[:, _NEAR])
+    strength = power_spectrum(_DECHIRPS * slow, _FIT_BINS)[:, _NEAR]
     drift, line = np.unravel_index(strength.argmax(), strength.shape)
-    since = time - found_at
+    since = np.arange(len(baseband)) / rate - found_at
     return rotation(_FIT_FREQUENCIES[_NEAR[line]] * since + _DRIFTS_HZ_S[drift] * since**2 / 2)
 
 
-def _track(samples: Array, length: float) -> Array:
+def track(samples: Array, length: float) -> Array:
     return smooth(smooth(samples, length), length)
 
 
-def _quadrature(steady: Array, carrier: Array, rate: float) -> Integral:
+def quadrature(steady: Array, carrier: Array, rate: float) -> Integral:
     return Integral((steady * carrier.conj()).imag / (np.abs(carrier) + TINY), rate)
 
 

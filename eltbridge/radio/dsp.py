@@ -1,5 +1,6 @@
 """Small signal-processing steps that both receivers use."""
 
+import functools
 import itertools
 from typing import Any
 
@@ -13,6 +14,7 @@ PREAMBLE_S = 0.160
 DEVIATION_RAD = 1.1
 TINY = 1e-30
 _TAPS_PER_PHASE = 9
+_LONG_TRANSFORM, _MOST_ROWS = 30_000, 480
 
 
 def next_fast_len(length: int, step: int = 1) -> int:
@@ -28,6 +30,30 @@ def rotation(cycles: Array) -> Array:
     return result
 
 
+def power_spectrum(samples: Array, bins: int) -> Array:
+    """Of each row, in single precision, scaled so that a carrier that fills the transform reads its own power.
+
+    numpy widens to double precision unless it is told to scale, and uses vector instructions only across rows.
+    So one long transform is done as the columns and then the rows of a matrix, which is twice as fast.
+    """
+    if samples.shape == (bins,) and bins > _LONG_TRANSFORM:
+        twiddles = _twiddles(bins)
+        matrix = np.empty_like(twiddles)
+        np.fft.fft(samples.reshape(twiddles.T.shape).T, norm="forward", out=matrix)
+        matrix *= twiddles
+        sizes: Array = np.abs(np.fft.fft(matrix, axis=0, norm="forward", out=matrix)).ravel()
+    else:
+        sizes = np.abs(np.fft.fft(samples, bins, norm="forward"))
+    sizes *= sizes
+    return sizes
+
+
+@functools.lru_cache(maxsize=2)
+def _twiddles(bins: int) -> Array:
+    rows = next(each for each in range(_MOST_ROWS, 0, -1) if bins % each == 0)
+    return rotation(np.outer(np.arange(bins // rows), np.arange(rows)) / -bins)
+
+
 def tune(samples: Array, rate: float, frequency: float, factor: int) -> Array:
     """Move `frequency` to zero and keep one sample in `factor`, without delay.
 
@@ -40,9 +66,12 @@ def tune(samples: Array, rate: float, frequency: float, factor: int) -> Array:
         taps = np.sinc(lags / factor) * np.where(lags <= reach, 0.54 + 0.46 * np.cos(np.pi * lags / reach), 0)
         taps = (taps / taps.sum() * rotation(-frequency / rate * lags)).astype(np.complex64)
         rows = samples[: len(samples) // factor * factor].reshape(-1, factor)
-        partial = np.pad(taps.reshape(_TAPS_PER_PHASE, factor) @ rows.T, ((0, 0), (_TAPS_PER_PHASE // 2,) * 2))
-        samples = np.sum([partial[tap, tap : tap + len(rows)] for tap in range(_TAPS_PER_PHASE)], axis=0)
-    tuned: Array = samples * rotation(-frequency / rate * factor * np.arange(len(samples)))
+        partial = rows @ np.ascontiguousarray(taps.reshape(_TAPS_PER_PHASE, factor).T)
+        sums = np.zeros(len(rows) + _TAPS_PER_PHASE - 1, partial.dtype)
+        for tap in range(_TAPS_PER_PHASE):
+            sums[_TAPS_PER_PHASE - 1 - tap :][: len(rows)] += partial[:, tap]
+        samples = sums[_TAPS_PER_PHASE // 2 :][: len(rows)]
+    tuned: Array = samples * rotation(-frequency / rate * factor * np.arange(len(samples) if frequency else 1))
     return tuned
 
 

@@ -5,6 +5,7 @@ BCH alone is weak evidence: with full correction, one random word in 23 passes B
 
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from functools import cached_property
 
 import numpy as np
 
@@ -73,6 +74,16 @@ class Frame:
     def eye(self) -> float:
         return _eye(self.soft)
 
+    @cached_property
+    def is_beyond_doubt(self) -> bool:
+        """A long message with every bit firm and none repaired: no other reading could say more."""
+        return (
+            self.goes_past_112
+            and self.quality is Quality.READABLE
+            and not self.corrections
+            and _all_firm(self.soft[1:])
+        )
+
     @property
     def rank(self) -> tuple[bool, int, int, float]:
         """Among readings of one burst, the greatest is the best.
@@ -90,23 +101,21 @@ def find_syncs(signal: Integral, first: float, last: float, least: float, most: 
     filtered = signal.matched_run(first, count + 17 * SYNC_BITS, 16)
     filtered = (filtered / (np.abs(filtered).max() + TINY)).astype(np.float32)
     squared = filtered**2
-    scores = np.empty((len(_SYNC_RATES), 2, count), np.float32)
+    sums = np.zeros((3, len(_SYNC_RATES), count), np.float32)
     for row, ratio in enumerate(_SYNC_RATES):
-        lags = np.rint(np.arange(SYNC_BITS) * 16 / ratio).astype(int)
-        shared, differing, energy = np.zeros((3, count), np.float32)
-        for bit, lag in enumerate(lags):
-            total = shared if bit < _SHARED_SYNC_BITS else differing
-            (np.add if _SYNCS[0, bit] > 0 else np.subtract)(total, filtered[lag : lag + count], out=total)
+        shared, differing, energy = sums[:, row]
+        for bit, sign in enumerate(_SYNCS[0].tolist()):
+            lag, total = round(bit * 16 / ratio), shared if bit < _SHARED_SYNC_BITS else differing
+            (np.add if sign > 0 else np.subtract)(total, filtered[lag : lag + count], out=total)
             energy += squared[lag : lag + count]
-        scale = 1 / np.sqrt(SYNC_BITS * energy + 1e-12)
-        scores[row, 0], scores[row, 1] = (shared + differing) * scale, (shared - differing) * scale
-    flat = scores.reshape(-1, count)
-    strength = np.abs(flat).max(axis=0)
+    # The two patterns differ in all their last bits, so the better one adds the two parts' magnitudes.
+    scores = (np.abs(sums[0]) + np.abs(sums[1])) / np.sqrt(SYNC_BITS * sums[2] + 1e-12)
+    strength = scores.max(axis=0)
     syncs: list[Sync] = []
     while len(syncs) < most and strength[place := int(strength.argmax())] >= least:
-        row = int(np.abs(flat[:, place]).argmax())
-        polarity = 1 if flat[row, place] > 0 else -1
-        syncs.append(Sync(first + place / SEARCH_RATE, polarity, row % 2, float(strength[place])))
+        head, tail = sums[:2, scores[:, place].argmax(), place]
+        pattern = int(head * tail < 0)
+        syncs.append(Sync(first + place / SEARCH_RATE, 1 if head > 0 else -1, pattern, float(strength[place])))
         strength[max(0, place - 6) : place + 7] = 0
     return syncs
 

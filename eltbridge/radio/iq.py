@@ -12,6 +12,7 @@ from .dsp import PREAMBLE_S, Array, tune
 from .framing import Quality
 from .measure import measure
 from .reception import CLIPPING_NOTE, Reception, Sightings
+from .unread import NOTABLE_OVER_FLOOR, note_carrier
 
 MIN_RATE, MAX_RATE = 8_000, 20_000_000
 _BEFORE_S, _AFTER_S, _STEP_S = 0.40, 0.72, 0.56
@@ -19,7 +20,7 @@ _MEASURING_RATE, _DEMODULATING_RATE = 60_000, 9_000
 _MOST_TRIES_PER_STEP = 14
 _SIDEBANDS_HZ = 4000
 _OVERLAP_RANGE = 10 ** (-25 / 10)  # A carrier weaker than this, during a burst, is taken as part of it.
-_NOTABLE_OVER_FLOOR = 50
+_MOST_SPARE_SAMPLES = 3_000_000
 _INVERTED_NOTE = Finding("signal.inverted")
 
 
@@ -48,7 +49,10 @@ class IqReceiver:
         self._finder = CarrierFinder(rate)
         self._before, self._after = int(_BEFORE_S * rate), int(_AFTER_S * rate)
         self._step = round(_STEP_S * rate / self._finder.hop) * self._finder.hop
-        self._buffer = np.zeros(self._before + self._step + self._after, np.complex64)
+        self._span = self._before + self._step + self._after
+        # The buffer slides along a longer store, so that its samples are seldom moved.
+        self._store = np.zeros(self._span + min(3 * self._step, _MOST_SPARE_SAMPLES), np.complex64)
+        self._slid = 0
         self._filled = self._before
         self._origin = -self._before  # The number, in the stream, of the buffer's first sample.
         self._received = 0
@@ -57,6 +61,10 @@ class IqReceiver:
         self._failed: deque[Carrier] = deque(maxlen=64)
         self._held: list[Reception] = []
 
+    @property
+    def _buffer(self) -> Array:
+        return self._store[self._slid : self._slid + self._span]
+
     def feed(self, samples: Array) -> list[Reception]:
         ready = []
         while len(samples):
@@ -64,10 +72,10 @@ class IqReceiver:
             self._buffer[self._filled : self._filled + len(part)] = part
             self._filled += len(part)
             self._received += len(part)
+            self.sightings.seconds = self._received / self.rate
             samples = samples[len(part) :]
             if self._filled == len(self._buffer):
                 ready += self._advance()
-        self.sightings.seconds = self._received / self.rate
         return ready
 
     def finish(self) -> list[Reception]:
@@ -91,10 +99,9 @@ class IqReceiver:
             if tries < _MOST_TRIES_PER_STEP and not self._is_known(carrier):
                 tries += 1
                 self._try(carrier)
-        # Moved in pieces that do not overlap, which spares numpy a copy of the whole buffer.
-        for at in range(0, len(self._buffer) - self._step, self._step):
-            piece = self._buffer[at + self._step : at + 2 * self._step]
-            self._buffer[at : at + len(piece)] = piece
+        for found in self._found:
+            self.sightings.forget(found.start)
+        self._slide()
         self._filled -= self._step
         self._origin += self._step
         # No later step can find a burst earlier than this.
@@ -103,6 +110,16 @@ class IqReceiver:
         ready = [each for each in self._held if each.time_s < settled]
         del self._held[: len(ready)]
         return ready
+
+    def _slide(self) -> None:
+        kept = self._buffer[self._step :]
+        self._slid += self._step
+        if self._slid + self._span > len(self._store):
+            # Moved in pieces that do not overlap, which spares numpy a copy of the whole buffer.
+            for at in range(0, len(kept), self._step):
+                piece = kept[at : at + self._step]
+                self._store[at : at + len(piece)] = piece
+            self._slid = 0
 
     def _note_level(self, samples: Array) -> None:
         picked = _thinned(samples)
@@ -138,10 +155,8 @@ class IqReceiver:
         result = self._read(stretch, baseband, carrier, 0)
         if result is None:
             self._failed.append(carrier)
-            if carrier.over_floor > _NOTABLE_OVER_FLOOR:
-                self.sightings.mark(carrier.time)
-                if self.sightings.carrier_hz is None:
-                    self.sightings.carrier_hz = carrier.frequency
+            if carrier.over_floor > NOTABLE_OVER_FLOOR:
+                note_carrier(self.sightings, baseband, stretch.rate, carrier, stretch.origin, self.sightings.seconds)
         else:
             self._look_beneath(stretch, baseband - result.carrier * result.modulation, carrier, result)
 

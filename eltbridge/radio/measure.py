@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .coherent import Demodulated
-from .dsp import PREAMBLE_S, TINY, Array, Integral, decibels, half_bit_signs, smooth
+from .dsp import PREAMBLE_S, TINY, Array, Integral, decibels, half_bit_signs, rotation, smooth
 from .plots import make_plots
 from .reception import Reception
 
@@ -64,7 +64,7 @@ def measure(
     clock = _Clock(frame.start, frame.period / 2, half_bit_signs(frame.bits))
     first = max(real[0], 0, frame.start - PREAMBLE_S + 0.012)
     trend = _carrier_trend(burst, burst_rate, first)
-    steady = samples * np.exp(-1j * trend(time)).astype(np.complex64)
+    steady = samples * rotation(trend(time) / (-2 * np.pi))
     if frame.polarity < 0:
         steady = steady.conj()
     steady, slope = _follow_wander(steady, rate, time, clock, first)
@@ -127,7 +127,7 @@ def _follow_wander(steady: Array, rate: float, time: Array, clock: _Clock, first
     departure = values.imag / (values.real.mean() + TINY)
     slope, curve = np.linalg.lstsq(model, departure, rcond=None)[0][:2]
     left = slope * since + curve * since**2
-    return steady * np.exp(-1j * np.interp(time, centres, left - left.mean())).astype(np.complex64), float(slope)
+    return steady * rotation(np.interp(time, centres, (left.mean() - left) / (2 * np.pi))), float(slope)
 
 
 def _fit_clock(quadrature: Integral, clock: _Clock) -> float:

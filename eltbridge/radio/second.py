@@ -8,10 +8,11 @@ from ..findings import Finding
 from .despread import Despread
 from .dsp import TINY, Array, next_fast_len, rotation, tune
 from .iq import _clips, _thinned
-from .reception import CLIPPING_NOTE, Reception, Sightings
+from .reception import CLIPPING_NOTE, CUT_OFF, Reception, Sightings
 from .second_measure import measure_second
 from .spread import PREAMBLE_S
 from .spread_search import Sighting, search, without_lines
+from .unread import spread_fault
 
 MIN_RATE = 96_000
 _CHANNEL_RATE, _REACH_HZ = 170_000, 25_000
@@ -19,6 +20,7 @@ _PIECE_S, _CONTEXT = 0.1, 8  # A piece overlaps the last by enough of the channe
 _WINDOW_S, _MARGIN_S, _BURST_S = 2.3, 0.04, 1.0
 _MISSED_S = 0.12  # A stream may begin this far into the preamble.
 _SAME_START_S = 0.001
+_CERTAIN = np.inf  # A preamble that despreads outranks whatever the search for carriers made of the same burst.
 _VISIT_S, _MOST_VISITS = 1.4, 2
 _SCOUT_BIN_HZ, _SCOUT_FRAMES, _HUMP_BINS, _RISE = 4500, 64, 9, 1.9
 
@@ -65,6 +67,8 @@ class SecondReceiver:
         return self._release(np.inf)
 
     def _release(self, before_s: float) -> list[Reception]:
+        for found in self._found:
+            self.sightings.forget(found.time_s - PREAMBLE_S, _BURST_S)
         ready = sorted((each for each in self._held if each.time_s - PREAMBLE_S < before_s), key=lambda r: r.time_s)
         self._held = [each for each in self._held if each not in ready]
         return ready
@@ -126,18 +130,16 @@ class SecondReceiver:
     def _read(
         self, channel: "_Channel", window: Array, sighting: Sighting, origin: float, real: tuple[float, float]
     ) -> None:
+        start = origin + sighting.start
         if sighting.start + _BURST_S > real[1] + _SAME_START_S:
-            self.sightings.cut_off = True
-            self.sightings.mark(origin + sighting.start)
+            self.sightings.mark(start, CUT_OFF, _CERTAIN, _BURST_S)
             return
         first = max(0, int((sighting.start - _MARGIN_S) * channel.rate))
         samples, skipped = window[first:][: int((_BURST_S + 2 * _MARGIN_S) * channel.rate)], first / channel.rate
         burst = Despread(samples, channel.rate, sighting._replace(start=sighting.start - skipped))
         if not burst.readable:
-            self.sightings.damaged = True
-            self.sightings.mark(origin + sighting.start)
+            self.sightings.mark(start, spread_fault(burst), _CERTAIN, _BURST_S)
             return
-        start = origin + sighting.start
         reception = Reception(burst.hex, round(start + PREAMBLE_S, 4), end_known=True)
         reception.mode = "self_test" if sighting.self_test else "normal"
         if clipped := any(start < each < start + _BURST_S + _PIECE_S for each in self._clipped_s):
