@@ -4,8 +4,9 @@ import json
 import os
 import sys
 import time
-from collections.abc import Iterator
 from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Read when numpy is imported. Speeds are for one core.
 
 import numpy as np
 import soundfile
@@ -13,14 +14,16 @@ import soundfile
 import eltbridge
 from eltbridge.message.decoder import payload
 from eltbridge.radio.audio import AudioReceiver
+from eltbridge.radio.both import BothReceiver
 from eltbridge.radio.dsp import Array, rotation
 from eltbridge.radio.iq import IqReceiver
 from eltbridge.radio.modulate import Waveform, modulate, noise
 from eltbridge.radio.reception import Receiver, Reception
-from harness import ELTBRIDGE, SHARED, median_seconds, peak_megabytes, report, report_speed, scratch
-from signals import AUDIO_RATE, fm_audio, noisy, random_long_burst, speech
+from eltbridge.radio.spread import CHIP_RATE, Transmitter, modulate_second
+from harness import ELTBRIDGE, SHARED, cpu_seconds, median_seconds, peak_megabytes, report, report_speed, scratch
+from signals import AUDIO_RATE, fm_audio, noisy, random_long_burst, random_second_message, speech
 
-IQ_RATE, FAST_RATE = 37_500, 2_400_000
+IQ_RATE, BOTH_RATE, FAST_RATE = 37_500, 96_000, 2_400_000
 TRIALS = 200
 chance = np.random.default_rng(406)
 
@@ -71,33 +74,73 @@ def sensitivity(kind: str, levels: tuple[float, ...], target: str) -> None:
         report(f"{kind} at {cn0:g} dB-Hz", figure, target)
 
 
-def an_hour(rate: float, carriers: bool) -> Iterator[Array]:
-    """With carriers: one steady, and one keyed like a burst at a new frequency and level every 2 s."""
+def second_sensitivity(what: str, cn0: float, rate: float, at_hz: float, trials: int, target: str = "") -> None:
+    """406.05 MHz is expected at minus `at_hz` and comes at plus, so anything but zero is a mirror image."""
+    read = exact = wrong = 0
+    for trial in range(trials):
+        sent, shape = random_second_message(chance), ("half_sine", "root_raised_cosine")[trial % 2]
+        sender = Transmitter(shape, CHIP_RATE * (1 + chance.uniform(-60e-6, 60e-6)))
+        offset, lead, self_test = chance.uniform(-25e3, 25e3), chance.uniform(0.05, 1.4), bool(chance.integers(2))
+        samples = modulate_second(sent, rate, self_test, offset - at_hz, sender, lead, 0.05)
+        samples = 0.01 * (samples + noise(len(samples), rate, cn0, chance))
+        heard = receive(BothReceiver(rate, -at_hz), samples.conj() if at_hz or chance.integers(2) else samples)
+        mode = "self_test" if self_test else "normal"
+        errors = [(int(each.hex, 16) ^ int(sent, 16)).bit_count() for each in heard if each.mode == mode]
+        right = any(count <= 6 for count in errors)
+        read, exact, wrong = read + right, exact + (0 in errors), wrong + len(heard) - right
+    figure = f"{read / trials:.1%}; {exact / trials:.1%} with no repair; {wrong} wrong"
+    report(f"{what} at {cn0:g} dB-Hz", figure, target)
+
+
+def second_generation() -> None:
+    for cn0 in (32, 33, 34, 36):
+        second_sensitivity("second generation", cn0, BOTH_RATE, 0, TRIALS, "90% at 36")
+    for cn0 in (46, 48):
+        second_sensitivity("the same, mirrored to 200 kHz away,", cn0, 512_000, 100_000, TRIALS // 5)
+    right = extra = 0
+    for _ in range(TRIALS):
+        digits, waveform = random_long_burst(chance), Waveform(chance.uniform(-40e3, 40e3))
+        samples = 0.01 * noisy(digits, BOTH_RATE, waveform, chance.uniform(40, 90), chance)
+        heard = [each.hex for each in receive(BothReceiver(BOTH_RATE), samples)]
+        right, extra = right + (digits in heard), extra + len(heard) - (digits in heard)
+    report("first generation at 40 to 90 dB-Hz, with both listening", f"{right} of {TRIALS}; {extra} extra")
+
+
+def without_a_burst(kind: str, rate: float) -> Array:
+    """Two seconds of noise. Carriers are one steady and one keyed like a burst; speech is keyed too, as FM or AM."""
     time_axis = np.arange(int(2 * rate)) / rate
-    for _ in range(1800):
-        block = noise(len(time_axis), rate, 40, chance)
-        if carriers:
-            keyed = (time_axis > 0.5) & (time_axis < chance.uniform(0.6, 1.9))
-            level = np.float32(10 ** chance.uniform(-0.5, 2))
-            block += level * keyed * rotation(chance.uniform(-5e3, 5e3) * time_axis) + rotation(3000 * time_axis)
-        yield block
+    block = noise(len(time_axis), rate, 40, chance)
+    if kind == "noise":
+        return 0.005 * block
+    keyed = (time_axis > 0.5) & (time_axis < chance.uniform(0.6, 1.9))
+    other = keyed * rotation(chance.uniform(-1, 1) * (5e3 if rate == AUDIO_RATE else 40e3) * time_axis)
+    if kind == "carriers":
+        block += rotation(3000 * time_axis)
+    else:
+        voice = np.repeat(speech(2, chance), rate // AUDIO_RATE)
+        other *= rotation(np.cumsum(4000 * voice, dtype=float) / rate) if chance.integers(2) else 1 + voice
+    return 0.005 * (block + np.float32(10 ** chance.uniform(-0.5, 2)) * other)
 
 
 def false_messages() -> None:
-    for carriers in (False, True):
-        iq, audio = IqReceiver(AUDIO_RATE), AudioReceiver(AUDIO_RATE)
-        counts = [(len(iq.feed(block)), len(audio.feed(fm_audio(block)))) for block in an_hour(AUDIO_RATE, carriers)]
-        in_iq, in_audio = np.sum([*counts, (len(iq.finish()), len(audio.finish()))], axis=0)
-        report(
-            f"false messages in an hour of {'carriers' if carriers else 'noise'}", f"IQ {in_iq}, audio {in_audio}", "0"
-        )
-    audio = AudioReceiver(AUDIO_RATE)
-    invented = sum(len(audio.feed(speech(10, chance))) for _ in range(360)) + len(audio.finish())
-    report("false messages in an hour of speech", f"audio {invented}", "0")
+    for kind in ("noise", "carriers", "speech"):
+        both, audio, in_iq, in_audio = BothReceiver(BOTH_RATE), AudioReceiver(AUDIO_RATE), 0, 0
+        for _ in range(1800):
+            in_iq += len(both.feed(without_a_burst(kind, BOTH_RATE)))
+            sound = speech(2, chance) if kind == "speech" else fm_audio(without_a_burst(kind, AUDIO_RATE))
+            in_audio += len(audio.feed(sound))
+        figure = f"IQ {in_iq + len(both.finish())}, audio {in_audio + len(audio.finish())}"
+        report(f"false messages in an hour of {kind}", figure, "0")
+        if kind == "noise":
+            moments = f"IQ {len(both.sightings.moments)}, audio {len(audio.sightings.moments)}"
+            report("  noise taken for a signal that did not decode", moments)
 
 
-def three_seconds(rate: float, offset_hz: float) -> Array:
-    samples = modulate(random_long_burst(chance), rate, Waveform(offset_hz), lead_s=1, tail_s=1.48)
+def three_seconds(rate: float, offset_hz: float, second: bool = False) -> Array:
+    if second:
+        samples = modulate_second(random_second_message(chance), rate, offset_hz=offset_hz, lead_s=1, tail_s=1)
+    else:
+        samples = modulate(random_long_burst(chance), rate, Waveform(offset_hz), lead_s=1, tail_s=1.48)
     return samples + noise(len(samples), rate, 70, chance)
 
 
@@ -110,21 +153,31 @@ def replay(device_name: str) -> tuple[int, float]:
 
 
 def speed() -> None:
+    blocks = np.split(0.3 * three_seconds(FAST_RATE, -119_000), 30) * 10
+
+    def first_alone() -> None:
+        receiver = IqReceiver(FAST_RATE)
+        assert sum(len(receiver.feed(block)) for block in blocks) + len(receiver.finish()) == 10
+
+    report_speed("speed, 2.4 MS/s in memory, the first generation alone", 30 / cpu_seconds(first_alone), "20")
     with scratch() as folder:
         speed_and_memory(folder)
 
 
 def speed_and_memory(folder: Path) -> None:
-    fast = (three_seconds(FAST_RATE, -119_000).view(np.float32) * 50 + 128).clip(0, 255).astype(np.uint8).tobytes()
+    first, second = (
+        (samples.view(np.float32) * 50 + 128).clip(0, 255).astype(np.uint8).tobytes()
+        for samples in (three_seconds(FAST_RATE, -119_000), three_seconds(FAST_RATE, -100_000, second=True))
+    )
     audio = fm_audio(three_seconds(AUDIO_RATE, 300))
     for repeats in (3, 30):
         with (folder / f"{repeats}_406.15M_2400k.cu8").open("wb") as file:
-            file.writelines([fast] * repeats)
+            file.writelines(([first, second] * repeats)[:repeats])
         soundfile.write(folder / f"{repeats}.wav", np.tile(audio, 10 * repeats), AUDIO_RATE)
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})
     for what, name, seconds, target in (
-        ("2.4 MS/s", "{}_406.15M_2400k.cu8", 90, 20),
+        ("2.4 MS/s, both generations", "{}_406.15M_2400k.cu8", 90, 8),
         ("48 kHz audio", "{}.wav", 900, 200),
     ):
         short, long = ((ELTBRIDGE, "listen", "--json", "--tester", f"file:{name.format(n)}") for n in (3, 30))
@@ -165,6 +218,7 @@ PARTS = {
     "recordings": recordings,
     "iq": lambda: sensitivity("IQ", (30, 31, 32), "90% at about 31"),
     "audio": lambda: sensitivity("audio", (46, 47, 48), "90% at about 47"),
+    "second": second_generation,
     "accuracy": accuracy,
     "speed": speed,
     "false": false_messages,

@@ -5,6 +5,7 @@ import numpy as np
 import eltbridge
 from eltbridge.message.encoder import burst_for_id
 from eltbridge.message.position import Position
+from eltbridge.message.second import message_for_id
 from eltbridge.radio.dsp import Array
 from eltbridge.radio.modulate import Waveform, modulate, noise
 
@@ -15,6 +16,11 @@ def random_long_burst(chance: np.random.Generator) -> str:
     hex_id = eltbridge.encode(address=f"{chance.integers(1 << 24):06X}").hex_id
     position = Position(chance.uniform(-90, 90), chance.uniform(-180, 180))
     return burst_for_id(hex_id, position=position, live=bool(chance.integers(2)))
+
+
+def random_second_message(chance: np.random.Generator) -> str:
+    address, serial = f"{chance.integers(1 << 24):06X}", int(chance.integers(16_000))
+    return message_for_id(eltbridge.encode(protocol="sgb", tac=12345, serial=serial, address=address).hex_id)
 
 
 def noisy(digits: str, rate: float, waveform: Waveform, cn0: float, chance: np.random.Generator) -> Array:

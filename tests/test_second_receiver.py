@@ -64,7 +64,14 @@ def statuses(samples, calibrated=True, cn0=70):
 
 @pytest.mark.parametrize(
     ("rate", "offset", "ppm", "shape", "inverted", "self_test"),
-    [(96_000, 25_000, 60, 0, False, True), (96_000, -25_000, -60, 1, True, False), (250_001, 900, 0, 0, True, True)],
+    [
+        (96_000, 25_000, 60, 0, False, True),
+        (96_000, -25_000, -60, 1, True, False),
+        (125_000, -25_000, 60, 1, False, False),
+        (250_001, 900, 0, 0, True, True),
+        (340_000, 25_000, -60, 1, True, True),  # The narrowest channel that decimation leaves.
+        (2_400_000, -25_000, 60, 0, True, False),
+    ],
 )
 def test_a_weak_burst_is_heard_at_the_edges_of_tolerance(rate, offset, ppm, shape, inverted, self_test):
     sender = Transmitter(SHAPES[shape], 38_400 * (1 + ppm / 1e6), drift_hz_s=10)

@@ -18,7 +18,7 @@ _SURE_SYNC_IQ, _SURE_SYNC_AUDIO = 0.85, 0.92
 # A carrier quiets an FM radio's hiss. These are shares of its power.
 _QUIETED, _WEAKLY_QUIETED = 0.45, 0.04
 _MOST_DIPS = 3
-_WEAK_EYE, _FADED = 3.2, 0.4
+_FADED = 0.4
 
 
 def note_carrier(seen: Sightings, baseband: Array, rate: float, carrier: Carrier, origin: float, end: float) -> None:
@@ -78,11 +78,9 @@ def note_audio(seen: Sightings, audio: Array, rate: float, syncs: list[Sync], or
 
 
 def spread_fault(burst: Despread) -> Finding:
-    """The preamble's bits are known, so they show the burst's level and the noise."""
-    preamble = burst.soft[:, :PREAMBLE_BITS]
-    if np.abs(burst.soft[:, -8:]).mean() < _FADED * preamble.mean():
-        return CUT_SHORT
-    return TOO_WEAK if preamble.mean() < _WEAK_EYE * preamble.std() else DAMAGED
+    """It is never too weak: finding a spread burst takes more signal than reading it."""
+    ending, preamble = np.abs(burst.soft[:, -8:]).mean(), burst.soft[:, :PREAMBLE_BITS].mean()
+    return CUT_SHORT if ending < _FADED * preamble else DAMAGED
 
 
 def _quietings(power: Array) -> list[tuple[int, int, float]]:
