@@ -307,6 +307,22 @@ def test_forms(text, forms):
     assert (outcome(text) == "PASS") == (forms[0][1] == "perhaps_repaired")
 
 
+def test_a_burst_that_the_tester_corrected_in_any_bit_proves_nothing():
+    verdicts = {bit: outcome(f"Raw data: {flip(RIGHT, bit)}⏎Corrected data: RIGHT") for bit in range(1, 113)}
+    assert [bit for bit, verdict in verdicts.items() if verdict == "PASS"] == [*range(1, 16)], "these are never judged"
+    assert outcome(f"Corrected data: RIGHT⏎Raw data: {flip(RIGHT, 110)}") == "INCOMPLETE"
+    assert outcome(f"Raw data: {flip(RIGHT, 110)}⏎Corrected data: RIGHT⏎Raw data: RIGHT") == "PASS"
+    assert outcome(f"RIGHT⏎Raw data: {flip(WRONG, 110)}⏎Corrected data: WRONG") == "FAIL"
+
+
+@pytest.mark.parametrize("filler", ["", "FFFFFFFF"])
+def test_a_correction_at_the_end_of_a_self_test_that_stopped_early(filler):
+    raw = "FFFED09AC37385427FDFF9734F35"
+    for corrected, verdict in ((raw, "PASS"), (flip(raw, 110), "INCOMPLETE")):
+        text = f"Raw data: {raw}{filler}⏎Corrected data: {corrected}00000000"
+        assert read(text, expect="3586E70A84FFBFF").verdict == verdict
+
+
 @pytest.mark.parametrize(("sync", "warned"), [("D0", True), ("2F", False)])
 @pytest.mark.parametrize("tester", ["hex:{}", "file:report"])
 def test_a_setting_is_no_burst(sync, warned, tester):
@@ -347,6 +363,18 @@ def test_what_a_log_says_of_the_mode_is_believed(text, modes):
         ('{"timestamp": 1552557720, "message": "RIGHT"}', ["2019-03-14"]),
         ("Time,Message⏎1552557720,RIGHT⏎43539.4,RIGHT", ["2019-03-14", "2019-03-15"]),
         ("Acquired: 2019-03-14⏎Full Hex: RIGHT", ["2019-03-14"]),
+        ("Gemessen am: 14.03.2019⏎Full Hex: RIGHT", ["2019-03-14"]),
+        ("Printed: 2021-01-05⏎Full Hex: RIGHT⏎Horodatage: 2019-03-14", ["2019-03-14"]),
+        ("Zeit,Message⏎2019-03-14,RIGHT⏎2020-03-15,RIGHT", ["2019-03-14", "2020-03-15"]),
+        ('{"when": "2019-03-14T10:02", "message": "RIGHT"}', ["2019-03-14"]),
+        ("Stand: 2021-01-05⏎RIGHT⏎Date: 2019-03-14⏎RIGHT⏎Date: 2020-03-15", ["2019-03-14", "2020-03-15"]),
+        ("Registration: 4X-ABC Date: 2019-03-14⏎Full Hex: RIGHT", ["2019-03-14"]),
+        ("Battery: OK, tested 2019-03-14⏎Full Hex: RIGHT", ["2019-03-14"]),
+        ("Battery: OK, expires: 2020-01-01⏎Firmware: 1.2 (2018-01-01)⏎Full Hex: RIGHT", [None]),
+        ("Manufactured: 2015-03-12⏎S/N: 20150312⏎SW 3.10.15⏎תאריך ייצור: 12.03.2015⏎Full Hex: RIGHT", [None]),
+        ("ACME 200, S/N 4512, 2019-03-14 10:02⏎Full Hex: RIGHT", ["2019-03-14"]),
+        ("Calibration: Date: 2018-01-01⏎Full Hex: RIGHT", [None]),
+        ("Ablauf: 2150-01-01⏎Full Hex: RIGHT", [None]),
         ("Serial: 43538⏎Full Hex: RIGHT", [None]),
         ("Calibration⏎Date: 2018-01-01⏎Full Hex: RIGHT", [None]),
         ('{"calibration": {"date": "2018-01-01"}, "time": "2019-03-14T10:02", "message": "RIGHT"}', ["2019-03-14"]),
@@ -361,6 +389,17 @@ def test_dates(text, dates):
 def test_milliseconds_date_a_burst_once_they_are_declared_no_code(tmp_path):
     (log := tmp_path / "log.csv").write_text(f"Time,Message\n1552557720000,{RIGHT}\n")
     assert eltbridge.verify("B58642B7638CEE1", tester=f"file:{log},ignore=time").as_of == "2019-03-14"
+
+
+def test_a_date_under_an_unknown_label_renews_nothing_until_that_is_ignored():
+    text = "Gekauft am: 14.03.2019⏎Full Hex: RIGHT"
+    record = read(text).to_dict()
+    assert (record["verdict"], record["as_of"]) == ("PASS", "2019-03-14")
+    assert "ignore=gekauft am" in record["bursts"][0]["notes"][0]
+    assert read(text, ",ignore=gekauft am").to_dict()["as_of"] is None
+    cli("settings", "set", "ignored_labels", "Gekauft am + Date")
+    assert read(text).to_dict()["as_of"] is None
+    assert read(f"Date: 2020-01-01⏎{text}").to_dict()["as_of"] == "2020-01-01", "what is known cannot be overruled"
 
 
 def test_an_ambiguous_date_is_taken_early_and_says_so():

@@ -25,6 +25,7 @@ from .text_formats import find_codes, losses_among, own_line, report_of, without
 
 MAX_CODES, MAX_SECONDS = 50_000, 60
 _MOST_NAMED = 5
+_BITS_107_TO_112 = 0b111111 << (144 - 112)
 _TAKEN = (Standing.RECEIVED, Standing.REPAIRED)
 
 
@@ -90,7 +91,7 @@ def _gather(lines: list[str], labels: Labels) -> tuple[list[_Code], Statements, 
         return find_codes(text)
 
     entries, unit = entries_of([without_chatter(line) for line in lines], labels, find)
-    said, denied, kept = Statements(), False, []
+    said, denied, kept = Statements(labels), False, []
     for entry, following in pairwise(chain(whole_entries(entries), [Entry(0, "", "")])):
         said.note(entry)
         if entry.found:
@@ -153,6 +154,13 @@ def _described(
         yield burst, message, bool(code.report)
 
 
+def _changes_unprotected_bits(repair: Message, raw: Message) -> bool:
+    """No BCH field would show damage to bits 107 to 112 of a message that ends there."""
+    ends_there = raw.values.get("format") == "short" or raw.values.get("stops_at_112")
+    same_beacon = repair.codes and repair.hex_id == raw.hex_id and not raw.id_damaged
+    return bool(ends_there and same_beacon and (repair.frame ^ raw.frame) & _BITS_107_TO_112)
+
+
 def _without_echoes(described: list[tuple[Burst, Message, bool]]) -> Iterator[Burst]:
     """Decoders print the ID of the burst that they have just shown, and its repair beside it."""
     kept: list[Burst] = []
@@ -163,6 +171,9 @@ def _without_echoes(described: list[tuple[Burst, Message, bool]]) -> Iterator[Bu
         repairs = {other.values.get("corrected", other.values)["hex_id"] for other in raw}
         echo = message.hex_id in repairs if burst.form == "repaired" else False
         echo = echo or (not message.codes and not own_format and last_id.startswith(message.hex_id))
+        mended = (other for each, other, _ in beside if each.form == "repaired")
+        if burst.form == "received" and any(_changes_unprotected_bits(other, message) for other in mended):
+            burst = replace(burst, form="repaired")
         # Only the echo's own words may tell of an alert.
         if echo and kept and burst.mode and kept[-1].mode != "normal":
             if burst.mode == "normal" and len(kept[-1].hex) in (28, 36) and kept[-1].hex[4:6] != "2F":

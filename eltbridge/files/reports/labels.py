@@ -130,6 +130,10 @@ class Labels:
         words = words_of(label)
         return self._stated.get(words) or _known_sense(words)
 
+    def ignores(self, label: str) -> bool:
+        """Whether the shop has said so."""
+        return self._stated.get(words_of(label)) is Sense.EXPECTED
+
     def knows(self, label: str) -> bool:
         """Whether it says something of a message."""
         return self.sense(label) not in (Sense.UNKNOWN, Sense.FILLER)

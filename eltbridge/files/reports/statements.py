@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from ...findings import Finding
 from ..dates import MONTH_WORDS, counted_date, dates_in, today
 from .entries import Entry
-from .labels import REPAIRED, plain_label, word_set, words_of
+from .labels import REPAIRED, Labels, plain_label, word_set, words_of
 
 Mode = Literal["normal", "self_test"]
 _ALERT = word_set("distress alert alerte emergency live מצוקה")
@@ -36,8 +36,12 @@ _OF_THE_TEST = MONTH_WORDS | word_set(
 _OF_TIME = word_set("date time timestamp datetime תאריך")
 _OF_SOMETHING_ELSE = re.compile(
     r"\bcal\b|calib|batter|\bdue\b|expir|\bexp\b|birth|\bnext\b|until|manufact|\bmfg\b|firmware|version|build|regist"
-    r"|install|סוללה|כיול|תוקף|תפוגה"
+    r"|install|purchas|warrant|\bmf[dr]\b|סוללה|כיול|תוקף|תפוגה|ייצור|התקנה"
 )
+# Right after these, 20150312 and 3.10.15 are no dates.
+_OF_A_NUMBER = re.compile(r"\b(?:serial|s/?n|software|hardware|[fhs]w|rev|revision)(?: no| number)?\W*$", re.IGNORECASE)
+# In `Battery: OK, tested 2019-03-14` or `Registration: 4X-ABC Date: 2019-03-14`, the date has a label of its own.
+_OWN_LABEL = re.compile(r"[^,;|]*(?:[:=]|\btest\w*(?: on| at)?)\s*$", re.IGNORECASE)
 
 
 class _Dated(NamedTuple):
@@ -48,11 +52,13 @@ class _Dated(NamedTuple):
 class Statements:
     """Gathered as the entries go by, and then given to the messages by their lines."""
 
-    def __init__(self) -> None:
+    def __init__(self, labels: Labels) -> None:
+        self._labels = labels
         self._modes: dict[int, Mode] = {}
         self._repairs: set[int] = set()
         self._dates: dict[int, _Dated] = {}
-        self._other_date = ""
+        self._unknown_dates: dict[int, _Dated] = {}  # Apart, so that they cannot shift the others between messages.
+        self._future_date = ""
 
     def note(self, entry: Entry) -> None:
         key = entry.labels[0] if entry.labels else ""
@@ -71,14 +77,20 @@ class Statements:
             key = " ".join((*(() if entry.found else entry.labels or entry.remarks[:1]), before))
             said = set(words_of(key))
             vague = said <= {"date", "time"} and len(words_of(entry.heading)) <= 3 and not entry.found
-            if _OF_SOMETHING_ELSE.search(plain_label(f"{key} {entry.heading if vague else ''}")):
+            own = not set(words_of(before)) <= _OF_TIME and _OWN_LABEL.search(before[-80:])
+            if _OF_SOMETHING_ELSE.search(plain_label(own[0] if own else f"{key} {entry.heading if vague else ''}")):
                 continue
-            if not said <= _OF_THE_TEST or readings[0] > today() + timedelta(1):
-                self._other_date = Finding("document.other_date", text=text)
+            known = said <= _OF_THE_TEST
+            if not known and (self._labels.ignores(key) or _OF_A_NUMBER.search(key[-80:])):
+                continue
+            if readings[0] > today() + timedelta(1):
+                self._future_date = Finding("document.other_date", text=text)
                 continue
             note = Finding("document.earlier_date", text=text, day=readings[0]) if len(readings) > 1 else ""
-            dated = _Dated(readings[0], note)
-            self._dates[entry.line] = min(self._dates.get(entry.line, dated), dated)
+            if not known:  # It may be the test's, and an old report must renew nothing.
+                note = Finding("document.unknown_date", "ignore_date", label=plain_label(key))
+            dated, dates = _Dated(readings[0], note), self._dates if known else self._unknown_dates
+            dates[entry.line] = min(dates.get(entry.line, dated), dated)
 
     def modes(self, lines: Sequence[int]) -> list[Mode | None]:
         said = [{self._modes[at] for at in own} for own in _shares(sorted(self._modes), lines)]
@@ -94,13 +106,17 @@ class Statements:
 
     def dates(self, lines: Sequence[int]) -> list[tuple[str | None, str]]:
         """For each message, the earliest date that may be its own, and what is to be said about it."""
-        shares = _shares(sorted(self._dates), lines)
-        own = [min((self._dates[at] for at in share), default=None) for share in shares]
-        held, result = next(filter(None, own), None), list[tuple[str | None, str]]()
-        for dated in own:
-            held = dated or held
-            result.append((held.day.isoformat(), held.note) if held else (None, self._other_date))
-        return result
+        both = zip(_dates_of(self._dates, lines), _dates_of(self._unknown_dates, lines), strict=True)
+        earliest = (min(filter(None, each), default=None) for each in both)
+        return [(dated.day.isoformat(), dated.note) if dated else (None, self._future_date) for dated in earliest]
+
+
+def _dates_of(dates: dict[int, _Dated], lines: Sequence[int]) -> Iterator[_Dated | None]:
+    """A message with no date of its own has that of the one before it."""
+    own = [min((dates[at] for at in share), default=None) for share in _shares(sorted(dates), lines)]
+    held = next(filter(None, own), None)
+    for dated in own:
+        yield (held := dated or held)
 
 
 def _shares(said: list[int], lines: Sequence[int]) -> list[list[int]]:
