@@ -7,6 +7,7 @@ import sqlite3
 
 import openpyxl
 import pytest
+from python_calamine import CalamineWorkbook
 
 import eltbridge
 from eltbridge.files.home import home
@@ -108,6 +109,9 @@ def test_exports_keep_text_as_text():
     header, row, _ = openpyxl.load_workbook("a.xlsx").active.iter_rows()
     cells = {name.value: (cell.value, cell.data_type) for name, cell in zip(header, row, strict=True)}
     assert (cells["technician"], cells["elt_serial"]) == (("=1+1", "s"), ("738E12", "s"))
+    with CalamineWorkbook.from_path("a.xlsx") as book:  # A second reader, since we write the file by hand.
+        names, values, _ = book.get_sheet_by_index(0).to_python()
+    assert dict(zip(names, values, strict=True)) == {name: value or "" for name, (value, _) in cells.items()}
     assert json.loads((home().parent / "a.jsonl").read_text().splitlines()[0]) == record.to_dict()
     assert cli("records", "export", "a.csv").exit_code == 2
 
