@@ -70,6 +70,7 @@ def job_seconds() -> float:
 
 def due_dates(mark: str) -> None:
     write_lists(3)
+    report('python -c "import click"', f"{median_seconds(sys.executable, '-c', 'import click', runs=7):.3f} s")
     for name, command, target in (
         ("fleet due, a list of three", ("fleet", "due", "list.csv", "--dates", "day-first"), "0.5 s"),
         ("one aircraft's file", ("aircraft", mark), "0.5 s"),

@@ -1,5 +1,6 @@
 """`eltbridge fleet`."""
 
+import gc
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -136,10 +137,12 @@ def due(
     beacons = _read(path, dates, encoding, columns) if path else None
     if beacons:
         _file([beacon for beacon, line in zip(beacons, audit(beacons), strict=True) if not line["problems"]])
+    gc.disable()  # All that is made from here on is kept to the end, so a search for garbage finds none.
+    click.get_current_context().call_on_close(gc.enable)
     day = today()
     with open_store() as store:
         view = overview(beacons, store, day, within)
-    found = soonest_first(duty for line in view.lines for duty in line.duties)
+    found = soonest_first(duty for line in view.lines for duty in line.duties) if calendar or as_json else []
     if calendar:
         from ..fleet.calendar_file import calendar_of
 
@@ -150,9 +153,9 @@ def due(
         for duty in found:  # With no list, programs expect no battery.
             if (everything or duty.status(day, within) != "later") and (beacons or duty.what != "battery"):
                 show_json(duty.to_dict(day, within))
-    elif found:
+    elif view.lines:
         _show(view, everything)
-    if not found:
+    if not view.lines:
         say(Finding("due.nothing_known"))
     elif view.counts["later"] == len(view.lines) and not everything:
         say(phrase("Nothing falls due within {n} day.", "Nothing falls due within {n} days.", n=within))

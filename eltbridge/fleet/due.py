@@ -12,6 +12,7 @@ from ..files.prose import tidy
 from ..findings import Finding
 from ..message.hextext import comparable
 from ..store import entries, history
+from ..store.database import transaction
 from ..store.records import Store
 from .agreement import disagreements
 from .aircraft import duties_of, each_aircraft
@@ -49,9 +50,10 @@ def overview(
         return STATES.index("wrong" if duty.wrong else duty.status(today, within)), duty.due or date.max
 
     lines = []
-    for serial, own in _each_elt(beacons, Reckoner(store, today)):
-        worst = min(own, key=urgency) if own[1:] else own[0]
-        lines.append(Line(STATES[urgency(worst)[0]], worst.registration, worst.hex_id, tidy(serial), worst, own))
+    with transaction(store.db, writing=False):
+        for serial, own in _each_elt(beacons, Reckoner(store, today)):
+            worst = min(own, key=urgency) if own[1:] else own[0]
+            lines.append(Line(STATES[urgency(worst)[0]], worst.registration, worst.hex_id, tidy(serial), worst, own))
     lines.sort(key=lambda line: (STATES.index(line.state), line.worst.due or date.max, line.mark))
     counts = Counter(line.state for line in lines)
     return Overview({state: counts[state] for state in STATES}, lines)

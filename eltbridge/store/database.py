@@ -123,8 +123,9 @@ def _migrated_copy(db: sqlite3.Connection, path: Path | None) -> sqlite3.Connect
 
 
 @contextlib.contextmanager
-def transaction(db: sqlite3.Connection) -> Iterator[None]:
-    db.execute("BEGIN IMMEDIATE")
+def transaction(db: sqlite3.Connection, writing: bool = True) -> Iterator[None]:
+    """One that only reads sees one state of the store, and locks it once instead of at each query."""
+    db.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
     try:
         yield
         db.commit()

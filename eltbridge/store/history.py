@@ -4,9 +4,10 @@ import contextlib
 import heapq
 import json
 import sqlite3
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from datetime import UTC, date, datetime, timedelta
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 from ..bench.units import Run, Unit, Units, serial_key
 from . import chain
@@ -35,11 +36,8 @@ _ABOUT = f"""
     UNION SELECT number FROM records WHERE previous_id IN (SELECT id FROM own)
     UNION SELECT number FROM records WHERE mark_key IN (SELECT mark FROM own WHERE mark != '')
     UNION SELECT number FROM records WHERE ltrim(serial_key, '0') IN (SELECT serial FROM own WHERE serial != '')"""
-_WITH_NEXT_LINK = (
-    "SELECT *, (SELECT previous_hash FROM records WHERE number = r.number + 1) AS next_link "
-    "FROM records r WHERE number = ?"
-)
 About = tuple[Collection[str], Collection[str]]
+_Read = TypeVar("_Read")
 
 
 class Outcome(NamedTuple):
@@ -55,13 +53,19 @@ class Outcome(NamedTuple):
 
 
 def units(db: sqlite3.Connection, today: date, about: About | None = None) -> Units:
-    lenient, db.text_factory = db.text_factory, str  # The lenient reader of text takes as long as all the rest.
+    return _strictly_first(db, lambda: Units(runs(db, today, about)))
+
+
+def _strictly_first(db: sqlite3.Connection, read: Callable[[], _Read]) -> _Read:
+    """The lenient reader of text takes as long as all the rest, and only a damaged store needs it."""
+    lenient, db.text_factory = db.text_factory, str
     try:
-        with contextlib.suppress(sqlite3.OperationalError):
-            return Units(runs(db, today, about))
+        return read()
+    except sqlite3.OperationalError:
+        db.text_factory = lenient
+        return read()
     finally:
         db.text_factory = lenient
-    return Units(runs(db, today, about))
 
 
 def runs(db: sqlite3.Connection, today: date, about: About | None = None) -> Iterable[Run]:
@@ -170,7 +174,7 @@ def outcome(db: sqlite3.Connection, unit: Unit, today: date) -> Outcome:
     for number, day, time in reversed(unit.runs):
         if proof and not (day >= day_proven if proof.as_of else time > time_proven):
             continue
-        row = db.execute(_WITH_NEXT_LINK, (number,)).fetchone()
+        row = _strictly_first(db, partial(_with_next_link, db, number))
         if (body := _vouched_for(db, row)) is None:
             return Outcome("edited", row["id"], day, row["origin"])
         evidence = "burst" if row["verdict"] == "PASS" else body.get("evidence")
@@ -194,13 +198,18 @@ def outcome(db: sqlite3.Connection, unit: Unit, today: date) -> Outcome:
     return decided
 
 
+def _with_next_link(db: sqlite3.Connection, number: int) -> Any:
+    following = "SELECT previous_hash FROM records WHERE number = r.number + 1"
+    return db.execute(f"SELECT *, ({following}) AS next_link FROM records r WHERE number = ?", (number,)).fetchone()
+
+
 def _vouched_for(db: sqlite3.Connection, row: sqlite3.Row) -> dict[str, Any] | None:
     """An unedited record's JSON, perhaps without its bursts and checks: parsing those is most of the cost."""
     text = row["body"]
     with contextlib.suppress(ValueError, LookupError, TypeError, AttributeError, StopIteration):
         if chain.link(row["previous_hash"], text) == row["hash"] == row["next_link"]:
             bulk = text.index('"bursts":')
-            rest = text.index('"write_begun":', bulk)
+            rest = text.rindex('"write_begun":', bulk)
             body: dict[str, Any] = json.loads(text[:bulk] + text[rest:].partition('"findings":')[0].rstrip(", ") + "}")
             derived = chain.columns(body)
             if [*map(row.__getitem__, derived)] == [*derived.values()] and "as_of" in body:
