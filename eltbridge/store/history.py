@@ -211,8 +211,8 @@ def _vouched_for(db: sqlite3.Connection, row: sqlite3.Row) -> dict[str, Any] | N
             bulk = text.index('"bursts":')
             rest = text.rindex('"write_begun":', bulk)
             body: dict[str, Any] = json.loads(text[:bulk] + text[rest:].partition('"findings":')[0].rstrip(", ") + "}")
-            derived = chain.columns(body)
-            if [*map(row.__getitem__, derived)] == [*derived.values()] and "as_of" in body:
+            derived = tuple(chain.columns(body).values())  # In the table's order, after `number`.
+            if row[1 : len(derived) + 1] == derived and "as_of" in body:
                 return body
     return json.loads(text) if chain.is_vouched_for(db, row) else None
 
