@@ -151,14 +151,5 @@ def check_frame_sync(heard: Sequence[Graded], all_heard: Sequence[Graded], own_i
     return Check("frame_sync", Status.NOT_MEASURED, Finding("sync.second_unshown" if second else "sync.unshown"))
 
 
-def check_homer(present: bool | None, how: str, self_test_heard: bool) -> Check:
-    """A missing homer is a fault only if a self-test is known to have run."""
-    if present is None or not (present or self_test_heard):
-        return Check("homer", Status.NOT_MEASURED, how)
-    if present:
-        return Check("homer", Status.PASS, how)
-    return Check("homer", Status.FAIL, Finding("homer.missing", "check_homer", how=how))
-
-
 def check_losses(losses: Sequence[str]) -> list[Check]:
     return [Check("reception", Status.WARN, Finding("reception.lossy", losses=list(losses)))] if losses else []

@@ -2,10 +2,12 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, ClassVar, Literal, Self
 
+from ..files.calibrations import Calibration
 from ..findings import Finding
 from ..message.errors import InputError
 from ..rules.check import Check
@@ -56,6 +58,35 @@ class Burst:
     dated: str | None = None
 
 
+@dataclass(frozen=True)
+class Homer:
+    """A homer as a radio measured it. Without `tuning_known`, its offset is from the recording's zero frequency."""
+
+    measurements: Mapping[str, Any]
+    uncertainties: Mapping[str, float]
+    plot: Mapping[str, Any]
+    tuning_known: bool
+    notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A file that a Record names by its SHA-256: a photograph or logo, which the store keeps, or saved samples."""
+
+    name: str
+    sha256: str
+
+
+@dataclass
+class KeptSignals:
+    """Where a radio is to save the samples around each burst. It enters there what it saved."""
+
+    folder: Path
+    stem: str
+    files: list[Picture] = field(default_factory=list)
+    fault: str = ""
+
+
 class Window:
     """The time for which a tester listens. Its end may move while the tester is at work."""
 
@@ -103,6 +134,13 @@ class Device:
 
     def plays(self, role: type["Device"]) -> bool:
         return isinstance(self, role)
+
+    def take_roles(self, roles: Collection[str]) -> None:
+        """Told what it is for in this run, before `open` unless it arrived open."""
+
+    def check_set_up(self, operator: Operator, thorough: bool) -> list[Check]:
+        """What can be checked once it is open, with no self-test. A failure keeps a job from asking for one."""
+        return []
 
     def watch(self, window: Window) -> Window:
         """The window to listen in. A traced or replayed device puts its own in between."""
@@ -192,6 +230,17 @@ class Tester(Device, ABC):
         """What was seen instead of a burst, and what to try."""
         return Finding("silence.usual")
 
+    def at_fault(self) -> bool:
+        """Whether the last try failed on this side, so that another self-test would only drain the battery."""
+        return False
+
+    def keep_signals(self, kept: KeptSignals) -> None:
+        raise InputError(Finding("signals.no_samples", "leave_out_keeping", driver=self.spec.name))
+
+    def calibrate(self, frequency_hz: float, operator: Operator) -> tuple[str, Calibration]:
+        """Open, and measure a known carrier. Gives the name to store the result under, and the result."""
+        raise InputError(Finding("calibration.needs_iq"))
+
 
 class PositionFeed(Device, ABC):
     """Sends the ELT a position, as its navigation source would."""
@@ -206,11 +255,17 @@ class PositionFeed(Device, ABC):
 class HomerMeter(Device, ABC):
     """Tells whether the 121.5 MHz homer was on during the self-test."""
 
+    in_turn = False  # True where it is the tester too, and cannot hear both frequencies at once.
+    measured: Homer | None = None  # Set by `finding`, if it measures the sweep.
+
     def prepare(self, operator: Operator) -> None:
         """Called before the self-test."""
 
     def observe(self, window: Window) -> None:
         """Measure while the window is open. Called from a thread of its own."""
+
+    def take_turn(self, operator: Operator, self_test: Callable[[], Window]) -> None:
+        """Called after the burst where `in_turn` is true. `self_test` asks for another, if the homer is over."""
 
     @abstractmethod
     def finding(self, operator: Operator) -> tuple[bool | None, str]:

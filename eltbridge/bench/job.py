@@ -15,6 +15,7 @@ from ..message.message import Message
 from ..message.position import Position, parse_position
 from ..rules.approvals import Approval, approvals
 from ..rules.evaluate import Rulebook
+from .devices import KeptSignals
 from .registry import Bench
 
 DEFAULT_TIMEOUT_S = 60.0
@@ -87,6 +88,7 @@ class Job:
     details: Details
     bench: Bench
     language: str = ""
+    signals: KeptSignals | None = None
     approvals: list[Approval] = field(default_factory=approvals)
     started_at: datetime = field(default_factory=now)
     nonce: str = field(default_factory=lambda: secrets.token_hex(3))

@@ -11,15 +11,16 @@ from ..rules.approvals import check_approval
 from ..rules.authority import Authority
 from ..rules.check import Check
 from ..version import __version__
-from .checks import check_bursts, check_frame_sync, check_homer, check_losses, check_proof, check_readback
-from .devices import Burst
+from .checks import check_bursts, check_frame_sync, check_losses, check_proof, check_readback
+from .devices import Burst, Homer, Picture
 from .freshness import check_freshness, proof_date, set_aside
 from .grading import Graded, grade
 from .history import check_duplicate, replaced_unit
+from .homer_checks import check_homer, check_sweep
 from .job import Job, now
 from .position_check import check_position
 from .radio_checks import check_radio
-from .record import DeviceEntry, Picture, Record, Shop, Stop
+from .record import DeviceEntry, Record, Shop, Stop
 from .units import Unit
 
 
@@ -53,6 +54,8 @@ class Observations:
     heard_earlier: list[Graded] = field(default_factory=list)
     text_waited: bool = False
     homer: tuple[bool | None, str] = (None, Finding("homer.unasked"))
+    sweep: Homer | None = None
+    set_up_warnings: Sequence[str] = ()
     stop: Stop | None = None
 
     def grade(self, burst: Burst) -> Graded:
@@ -125,6 +128,9 @@ class Observations:
             early_bursts=tuple(replace(each.burst, plots={}) for each in self.heard_earlier),
             as_of=self.as_of.isoformat() if self.as_of else None,
             proof_months=authority.proof_months if authority else None,
+            homer_measurements=self.sweep.measurements if self.sweep else None,
+            homer_plot=self.sweep.plot if self.sweep else None,
+            signals=tuple(job.signals.files) if job.signals else (),
         )
 
     def _checks(self) -> tuple[Check, ...]:
@@ -148,6 +154,7 @@ class Observations:
             check_approval(self.job.approvals, self._tac(), details.elt_model),
             *self.rule_checks(),
             *check_radio(self.proving, details.calibrated),
+            *check_sweep(self.sweep, details.calibrated),
         )
 
     def _tac(self) -> int | None:
@@ -204,6 +211,11 @@ class Observations:
     def _notes(self) -> Iterator[str]:
         assigned, details = self.job.assigned, self.job.details
         yield from (note for each in self.heard for note in each.burst.notes)
+        yield from self.sweep.notes if self.sweep else ()
+        yield from self.set_up_warnings
+        if kept := self.job.signals:
+            yield from (Finding("signals.kept", name=file.name, sha256=file.sha256) for file in kept.files)
+            yield from [kept.fault] if kept.fault else ()
         if note := assigned.values.get("note"):
             yield Finding("note.given_as", given=assigned.hex, note=note)
         yield from self.station.remarks

@@ -1,8 +1,9 @@
 """The job, in order: rules, write, read back, burst, checks. It has no branch for any device."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, nullcontext, suppress
 from dataclasses import replace
+from functools import partial
 from typing import cast
 
 from ..findings import Finding
@@ -34,6 +35,8 @@ def run(job: Job, operator: Operator, timeout: float, station: Station | None = 
         job.bench.programmer.check_can_write(job.assigned.hex_id)
     if job.bench.position_feed and not job.details.position:
         raise InputError(Finding("position.unfed", "give", fact="position"))
+    if job.signals:
+        job.bench.tester.keep_signals(job.signals)
     opened, listener = False, Listener(seen, operator)
     try:
         operator.step("connect")
@@ -60,22 +63,37 @@ def run(job: Job, operator: Operator, timeout: float, station: Station | None = 
     finally:
         job.bench.close()
         if job.bench.homer_meter and seen.stop:
-            seen.homer = None, Finding("homer.stopped")
+            seen.homer, seen.sweep = (None, Finding("homer.stopped")), None
     return seen.record()
 
 
 def _steps(seen: Observations, listener: Listener, operator: Operator, timeout: float) -> Stop | None:
     operator.step("rules")
-    if programmer := seen.job.bench.programmer:
-        if any(check.status is Status.FAIL for check in seen.rule_checks()):
-            return Stop("rules", Finding("stop.rules"))
-        if not _write(seen, programmer, listener, operator):
-            return Stop("declined", Finding("stop.declined"))
+    programmer = seen.job.bench.programmer
+    if programmer and any(check.status is Status.FAIL for check in seen.rule_checks()):
+        return Stop("rules", Finding("stop.rules"))
+    if fault := _set_up_fault(seen, listener, operator):
+        return Stop("device", fault)
+    if programmer and not _write(seen, programmer, listener, operator):
+        return Stop("declined", Finding("stop.declined"))
     operator.step("listen")
     listener.draw_the_line()
     _listen(seen, listener, operator, timeout)
     operator.step("checks")
     return None
+
+
+def _set_up_fault(seen: Observations, listener: Listener, operator: Operator) -> str:
+    """The quick check comes before the write too: a beacon is not recoded on a bench that cannot verify it."""
+    checks = [check for device in seen.job.bench.devices for check in device.check_set_up(operator, thorough=False)]
+    seen.set_up_warnings = [check.detail for check in checks if check.status is Status.WARN]
+    for warning in seen.set_up_warnings:
+        operator.tell(Prompt("set_up", warning))
+    fault = next((check.detail for check in checks if check.status is Status.FAIL), "")
+    if fault and seen.job.bench.tester.live:
+        with suppress(DeviceError):  # What it has heard is kept all the same.
+            list(listener.listen(Window(0, operator)))
+    return "" if seen.heard and not seen.job.bench.homer_meter else fault
 
 
 def _write(seen: Observations, programmer: Programmer, listener: Listener, operator: Operator) -> bool:
@@ -116,11 +134,15 @@ def _listen(seen: Observations, listener: Listener, operator: Operator, timeout:
             list(listener.listen(Window(LINGER_S, operator)))
             return
         for attempt in range(bench.tester.tries if bench.tester.live else 1):
-            _one_try(listener, _begin_test(bench, operator, timeout, attempt))
-            if any(_settles(heard, seen.job.assigned.hex_id) for heard in seen.heard):
+            ask = partial(prompts.self_test, attempt, timeout)
+            _one_try(listener, _begin_test(bench, operator, timeout, ask))
+            if bench.tester.at_fault() or any(_settles(heard, seen.job.assigned.hex_id) for heard in seen.heard):
                 break
-    if bench.homer_meter:
-        seen.homer = bench.homer_meter.finding(listener.through_prompts())
+    if meter := bench.homer_meter:
+        relay = listener.through_prompts()
+        if meter.in_turn and seen.proving:
+            meter.take_turn(relay, partial(_begin_homer_test, bench, relay, timeout))
+        seen.homer, seen.sweep = meter.finding(relay), meter.measured
 
 
 def _one_try(listener: Listener, window: Window) -> None:
@@ -141,11 +163,15 @@ def _announce_test(bench: Bench, authority: Authority | None, operator: Operator
     if bench.tester.supplied_beforehand:
         return
     operator.tell(prompts.test_transmission_rule(authority, now()))
+    _await_the_moment(bench, operator)
+
+
+def _await_the_moment(bench: Bench, operator: Operator) -> None:
     if bench.self_test_trigger and not bench.simulated and bench.self_test_trigger.origin == "measured":
         operator.wait(Prompt("ready", Finding("prompt.ready")))
 
 
-def _begin_test(bench: Bench, operator: Operator, timeout: float, attempt: int) -> Window:
+def _begin_test(bench: Bench, operator: Operator, timeout: float, ask: Callable[[bool], Prompt]) -> Window:
     """The tester is already open and listening by the time the self-test is asked for."""
     if bench.tester.supplied_beforehand:
         return Window(timeout, operator)
@@ -153,10 +179,15 @@ def _begin_test(bench: Bench, operator: Operator, timeout: float, attempt: int) 
     bench.tester.get_ready()
     trigger = bench.self_test_trigger
     if bench.tester.live:
-        operator.tell(prompts.self_test(attempt, timeout, automatic=trigger is not None))
+        operator.tell(ask(trigger is not None))
     if trigger:
         trigger.self_test()
     return Window(timeout, operator)
+
+
+def _begin_homer_test(bench: Bench, operator: Operator, timeout: float) -> Window:
+    _await_the_moment(bench, operator)
+    return _begin_test(bench, operator, timeout, partial(prompts.homer_test, timeout))
 
 
 def hear(bench: Bench, window: Window) -> Iterator[Graded]:

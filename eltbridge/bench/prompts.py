@@ -50,6 +50,11 @@ def self_test(attempt: int, seconds: float, automatic: bool) -> Prompt:
     return Prompt(topic, Finding("prompt.try_again", then=text) if attempt else text)
 
 
+def homer_test(seconds: float, automatic: bool) -> Prompt:
+    ask = self_test(0, seconds, automatic)
+    return Prompt(ask.topic, Finding("prompt.homer_test", then=ask.text))
+
+
 def live_burst(heard: Graded, own_ids: Iterable[str | None], tester: Device) -> Prompt:
     rows = ((phrase("ID"), grouped(heard.message.hex_id)),)
     if not heard.distress:

@@ -47,7 +47,7 @@ def check_radio(heard: Sequence[Graded], calibrated: bool) -> list[Check]:
         return check_second_radio(measured, calibrated, breach)
     periods = _TRACKING_PERIODS_S if measured[0].message.protocol == "elt_dt" else _PERIODS_S
     return [
-        worst(_frequency(each.burst, calibrated) for each in measured),
+        worst(_frequency(each.burst, calibrated, breach) for each in measured),
         *(worst(against(_for_burst(limit, each), each.burst, breach) for each in measured) for limit in _LIMITS),
         check_period(measured, periods, "C/S T.001 2.2.1", breach),
     ]
@@ -95,17 +95,25 @@ def _indication(burst: Burst) -> str:
     return Finding("rf.carrier", carrier=_carrier(burst.frequency_hz))
 
 
-def _frequency(burst: Burst, calibrated: bool) -> Check:
+def _frequency(burst: Burst, calibrated: bool, breach: Status) -> Check:
     result = partial(Check, "rf.frequency")
     if "frequency_offset_hz" not in burst.measurements:
         return result(Status.NOT_MEASURED, Finding("rf.no_frequency"))
     if burst.frequency_hz is None:
         return result(Status.NOT_MEASURED, Finding("rf.no_centre", "give_centre", indication=_indication(burst)))
-    if not calibrated:
+    error = burst.uncertainties.get("frequency_hz", 0)  # Only a stored calibration gives one.
+    if not (calibrated or error):
         status = Status.WARN if outside_band(burst.frequency_hz) else Status.NOT_MEASURED
         return result(status, Finding("rf.uncalibrated", indication=_indication(burst)))
     carrier = _carrier(burst.frequency_hz)
+    carrier = Finding("rf.corrected", carrier=carrier, error=error) if error else carrier
     # The message does not say which channel is meant, so any channel's limits will do.
-    if any(-below <= burst.frequency_hz - centre <= above for centre, below, above in CHANNELS.values()):
+    margin = max(
+        min(burst.frequency_hz - (at - below), at + above - burst.frequency_hz)
+        for at, below, above in CHANNELS.values()
+    )
+    if margin >= error:
         return result(Status.PASS, Finding("rf.frequency_within", carrier=carrier))
-    return result(Status.FAIL, Finding("rf.frequency_outside", "have_it_measured", carrier=carrier))
+    if margin >= -error:
+        return result(Status.NOT_MEASURED, Finding("rf.frequency_near", carrier=carrier))
+    return result(breach, Finding("rf.frequency_outside", "have_it_measured", carrier=carrier))

@@ -1,12 +1,13 @@
 """A radio measurement against a limit. A verdict is withheld where the uncertainty spans the limit."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from ..findings import Finding
 from ..rules.check import Check, Status, title_of
-from .devices import Burst
+from .devices import Burst, Homer
 from .grading import Graded
 
 # A cheap stick can be 50 ppm off, so only beyond this is a carrier surely outside the band.
@@ -19,34 +20,41 @@ class Limit(NamedTuple):
     unit: str
     low: float
     high: float
-    section: str
+    section: str = ""  # Empty for a limit that no source confirms.
     standard: str = "C/S T.001"
+    family: str = "rf"
+
+    @property
+    def check_id(self) -> str:
+        return f"{self.family}.{self.check}"
 
     @property
     def source(self) -> str:
-        return f"{self.standard} {self.section}"
+        return f"{self.standard} {self.section}" if self.section else Finding("rf.unconfirmed")
 
     @property
     def bounds(self) -> str:
-        return Finding("rf.bounds", low=self.low, high=self.high, unit=self.unit)
+        if self.high == math.inf:
+            return Finding("rf.at_least", low=f"{self.low:g} {self.unit}".strip())
+        return Finding("rf.bounds" if self.unit else "rf.plain_bounds", low=self.low, high=self.high, unit=self.unit)
 
 
-def reading_of(limit: Limit, burst: Burst) -> str:
-    return f"{burst.measurements[limit.key]:.8g} ± {burst.uncertainties.get(limit.key, 0):g} {limit.unit}".strip()
+def reading_of(limit: Limit, heard: Burst | Homer) -> str:
+    return f"{heard.measurements[limit.key]:.8g} ± {heard.uncertainties.get(limit.key, 0):g} {limit.unit}".strip()
 
 
-def against(limit: Limit, burst: Burst, breach: Status) -> Check:
-    if limit.key not in burst.measurements:
-        why = "rf.too_weak" if "cn0_dbhz" in burst.measurements else "rf.needs_iq"
-        return Check(f"rf.{limit.check}", Status.NOT_MEASURED, Finding(why, bounds=limit.bounds, source=limit.source))
-    value, uncertainty = burst.measurements[limit.key], burst.uncertainties.get(limit.key, 0)
-    return judge(limit, max(0, value - uncertainty), value + uncertainty, reading_of(limit, burst), breach)
+def against(limit: Limit, heard: Burst | Homer, breach: Status) -> Check:
+    if limit.key not in heard.measurements:
+        why = "rf.too_weak" if "cn0_dbhz" in heard.measurements else "rf.needs_iq"
+        return Check(limit.check_id, Status.NOT_MEASURED, Finding(why, bounds=limit.bounds, source=limit.source))
+    value, uncertainty = heard.measurements[limit.key], heard.uncertainties.get(limit.key, 0)
+    return judge(limit, max(0, value - uncertainty), value + uncertainty, reading_of(limit, heard), breach)
 
 
 def judge(limit: Limit, least: float, most: float, reading: str, breach: Status) -> Check:
     within, outside = limit.low <= least and most <= limit.high, most < limit.low or least > limit.high
     status = Status.PASS if within else breach if outside else Status.NOT_MEASURED
-    return _judged(f"rf.{limit.check}", status, reading, limit.bounds, limit.source)
+    return _judged(limit.check_id, status, reading, limit.bounds, limit.source)
 
 
 def _judged(check_id: str, status: Status, reading: str, bounds: object, source: str) -> Check:

@@ -12,7 +12,7 @@ from ..findings import Finding
 from ..message.decoder import decode
 from ..rules.check import Check, Status
 from .checks import LIVE_BURST
-from .devices import Burst, Origin
+from .devices import Burst, Origin, Picture
 from .job import Details
 
 SCHEMA = 1
@@ -21,7 +21,6 @@ _UNASKED = (
     "readback.unwritten", "readback.unable", "bursts.too_few", "bch2.short", "bch2.one_code", "position.unasked",
     "homer.unasked", "duplicate.simulated", "approval.unasked",
 )  # fmt: skip
-_NO_CODE: dict[str, Any] = {"code": None, "values": {}, "remedy": None}
 _FIRST_RELEASE_ALERT = "LIVE DISTRESS BURST"  # Its Records hold no codes, so this one is restored as they are read.
 SIMULATION_MARK = Finding("mark.simulated")
 ORIGIN_MARKS: dict[str, str] = {"typed": Finding("mark.typed"), "replayed": Finding("mark.replayed")}
@@ -62,14 +61,6 @@ class Stop:
 
 
 @dataclass(frozen=True)
-class Picture:
-    """A photograph or logo. The store keeps its bytes under their SHA-256."""
-
-    name: str
-    sha256: str
-
-
-@dataclass(frozen=True)
 class Shop:
     name: str = ""
     approval_number: str = ""
@@ -105,6 +96,9 @@ class Record:
     early_bursts: tuple[Burst, ...] = ()
     as_of: str | None = None
     proof_months: int | None = None
+    homer_measurements: Mapping[str, Any] | None = None
+    homer_plot: Mapping[str, Any] | None = None
+    signals: tuple[Picture, ...] = ()
 
     @property
     def verdict(self) -> Verdict:
@@ -162,6 +156,12 @@ class Record:
     def live_burst(self) -> bool:
         return any(check.code == LIVE_BURST for check in self.checks)
 
+    @property
+    def plots(self) -> dict[str, Mapping[str, Any]]:
+        """Those of the burst that is shown, and the homer's sweep."""
+        burst = {} if self.shown_burst is None else self.bursts[self.shown_burst].plots
+        return {**burst, **({"sweep": self.homer_plot} if self.homer_plot else {})}
+
     def check(self, check_id: str) -> Check | None:
         return next((check for check in self.checks if check.id == check_id), None)
 
@@ -184,8 +184,9 @@ class Record:
         }
         for key in _BURST_KEYS:
             body[key] = [decode(burst["hex"]).to_dict() | burst for burst in body[key]]
-        for check in body["checks"]:
-            check |= check["detail"].to_dict() if isinstance(check["detail"], Finding) else _NO_CODE
+        body["checks"] = [check.to_dict() for check in self.checks]
+        if not self.homer_measurements:
+            del body["homer_measurements"], body["homer_plot"]
         plain: dict[str, Any] = json.loads(json.dumps(head | body | {"findings": dict(_findings_in(body))}))
         return plain
 
@@ -205,7 +206,7 @@ class Record:
             "notes": tuple(data["notes"]),
             "stop": Stop(**data["stop"]) if data["stop"] else None,
             "shop": Shop(**data.get("shop", {})),
-            "photos": tuple(Picture(**photo) for photo in data.get("photos", ())),
+            **{key: tuple(Picture(**each) for each in data.get(key, ())) for key in ("photos", "signals")},
         }
         return cls(**_own(cls, data) | rebuilt)
 

@@ -97,6 +97,9 @@ class Bench:
                 raise InputError(
                     Finding("driver.wrong_role", "list_devices", driver=device.spec.name, role=Finding(f"role.{role}"))
                 )
+        self.devices = list({id(device): device for device in self.roles.values()}.values())
+        for device in self.devices:
+            device.take_roles([role for role, player in self.roles.items() if player is device])
 
     @property
     def programmer(self) -> Programmer | None:

@@ -27,8 +27,8 @@ def check_second_radio(heard: Sequence[Graded], calibrated: bool, breach: Status
     bursts = [each.burst for each in heard]
     periods = _TRACKING_PERIODS_S if heard[0].message.values.get("beacon_type") == "ELT(DT)" else _PERIODS_S
     return [
-        worst(_frequency(burst, calibrated) for burst in bursts),
-        worst(_chip_rate(burst, calibrated) for burst in bursts),
+        worst(_frequency(burst, calibrated, breach) for burst in bursts),
+        worst(_chip_rate(burst, calibrated, breach) for burst in bursts),
         *(worst(against(limit, burst, breach) for burst in bursts) for limit in _SHAPE),
         worst(map(_evm, bursts)),
         check_period(heard, periods, f"{_STANDARD} 2.2.1", breach),
@@ -42,23 +42,28 @@ def second_carrier(burst: Burst) -> str:
     return Finding("rf.carrier", carrier=carrier)
 
 
-def _frequency(burst: Burst, calibrated: bool) -> Check:
+def _corrected(burst: Burst) -> bool:
+    """By a stored calibration."""
+    return "frequency_hz" in burst.uncertainties
+
+
+def _frequency(burst: Burst, calibrated: bool, breach: Status) -> Check:
     result, indication = partial(Check, "rf.frequency"), second_carrier(burst)
     if burst.frequency_hz is None:
         return result(Status.NOT_MEASURED, Finding("rf.no_centre", "give_centre", indication=indication))
-    if not calibrated:
+    if not (calibrated or _corrected(burst)):
         far = abs(burst.frequency_hz - _CARRIER_HZ) > UNCALIBRATED_ERROR_HZ + _TOLERANCE_HZ
         return result(Status.WARN if far else Status.NOT_MEASURED, Finding("rf.uncalibrated", indication=indication))
     error = burst.uncertainties.get("frequency_offset_hz", 0)
     offset = burst.frequency_hz - _CARRIER_HZ
     reading = Finding("rf.second_reading", mhz=burst.frequency_hz / 1e6, offset=offset, error=error)
-    return judge(_CARRIER, offset - error, offset + error, reading, Status.FAIL)
+    return judge(_CARRIER, offset - error, offset + error, reading, breach)
 
 
-def _chip_rate(burst: Burst, calibrated: bool) -> Check:
+def _chip_rate(burst: Burst, calibrated: bool, breach: Status) -> Check:
     """The limit is 16 ppm, which is less than a stick's error."""
-    if calibrated or _CHIP_RATE.key not in burst.measurements:
-        return against(_CHIP_RATE, burst, Status.FAIL)
+    if calibrated or _corrected(burst) or _CHIP_RATE.key not in burst.measurements:
+        return against(_CHIP_RATE, burst, breach)
     detail = Finding("rf.uncalibrated", indication=reading_of(_CHIP_RATE, burst))
     return Check("rf.chip_rate", Status.NOT_MEASURED, detail)
 

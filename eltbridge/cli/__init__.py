@@ -30,6 +30,8 @@ _COMMANDS = _DAILY | {
     "fleet": "fleet_command",
     "encode": "encode_command",
     "straps": "straps_command",
+    "check-bench": "set_up_commands",
+    "calibrate": "set_up_commands",
     "listen": "listen_command",
     "devices": "devices_command",
     "settings": "settings_command",
@@ -50,7 +52,7 @@ class _Commands(Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         command: click.Command | None = None
         if cmd_name in _COMMANDS:
-            command = getattr(import_module(f"{__name__}.{_COMMANDS[cmd_name]}"), cmd_name)
+            command = getattr(import_module(f"{__name__}.{_COMMANDS[cmd_name]}"), cmd_name.replace("-", "_"))
         elif cmd_name in _added_commands().names:
             command = _added_commands()[cmd_name].load()
         return with_language(command)

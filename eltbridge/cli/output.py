@@ -17,6 +17,7 @@ EXIT_FAIL, EXIT_REFUSED, EXIT_INCOMPLETE = 1, 2, 3
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Put JSON alone on standard output.")
 _speaking = threading.RLock()
+_passing = 0  # The length of the line that the next output must wipe.
 _notices: list[tuple[tuple[str, ...], dict[str, Any]]] = []
 _holders: list[Callable[[Callable[[], None]], object]] = []
 
@@ -28,6 +29,7 @@ def worded(said: str, head: str = "") -> str:
 
 def say(said: str, **style: Any) -> None:
     try:
+        say_over("")
         click.secho(worded(said), err=True, **style)
     except OSError:  # A closed terminal must not stop the Record being saved.
         give_up_on(sys.stderr)
@@ -76,15 +78,19 @@ def give_up_on(stream: TextIO) -> None:
 
 def say_over(text: str) -> None:
     """A passing line on a terminal, which the next output overwrites."""
-    if sys.stderr.isatty():
-        click.echo(f"{text:50}\r", err=True, nl=False)
+    global _passing
+    if (text or _passing) and sys.stderr.isatty():
+        click.echo(f"{text:{_passing}}\r", err=True, nl=False)
+        _passing = len(text)
 
 
 def show(said: str = "", head: str = "", **style: Any) -> None:
+    say_over("")
     click.secho(worded(said, head), **style)
 
 
 def show_json(value: Any) -> None:
     import json
 
+    say_over("")
     sys.stdout.write(json.dumps(value) + "\n")

@@ -4,7 +4,7 @@ from ..bench.record import Record, Verdict
 from ..findings import Finding, phrase
 from ..message.decoder import decode
 from ..papers.id_and_photo import by_photo, shown_checks, statement
-from ..rules.check import Status
+from ..rules.check import Check, Status
 from .columns import padded
 from .output import show
 from .render import show_line, with_checksum
@@ -19,8 +19,7 @@ def show_record(record: Record) -> None:
     show()
     unasked = record.unasked
     for check in (check for check in shown_checks(record) if check not in unasked):
-        status = padded(wording(Finding(f"status.{check.status}")), 14)
-        show(f"{wording(check.title)}: {wording(check.detail)}", status, fg=_COLOURS[check.status])
+        show_check(check)
     if unasked:
         titles = phrase("Not asked for: {checks}.", checks=[check.title for check in unasked])
         show(titles, padded(wording(Finding("status.not_measured")), 14))
@@ -41,6 +40,11 @@ def show_record(record: Record) -> None:
         show_line(label, said)
     show()
     show(verdict_text(record), fg=_VERDICT_COLOURS[record.verdict], bold=True)
+
+
+def show_check(check: Check) -> None:
+    status = padded(wording(Finding(f"status.{check.status}")), 14)
+    show(f"{wording(check.title)}: {wording(check.detail)}", status, fg=_COLOURS[check.status])
 
 
 def verdict_text(record: Record) -> str:

@@ -1,11 +1,12 @@
 """The technician at a terminal."""
 
+import math
 import sys
 import time
 from collections.abc import Mapping
 from typing import TypeVar
 
-from ..bench.operator import Operator, Prompt
+from ..bench.operator import Operator, Prompt, Signal
 from ..findings import phrase
 from . import standard_input
 from .columns import WIDTH, padded, width
@@ -17,6 +18,7 @@ _Answer = TypeVar("_Answer")
 _STEPS = {"write": phrase("Writing the ID..."), "readback": phrase("Reading it back...")}
 _ANSWERS = {"y": True, "yes": True, "כן": True, "n": False, "no": False, "לא": False}
 _PROGRESS_AFTER_S = 1.0
+_METER_DB, _METER_MARKS = 60, 20
 
 
 def choose(question: str, answers: Mapping[str, _Answer]) -> _Answer | None:
@@ -85,6 +87,12 @@ class TerminalOperator(Operator):
             self._progress_due = now + (0.2 if terminal else 5)
             bar = f"{wording(phrase('Reading'))} [{'#' * int(30 * fraction):-<30}] {fraction:4.0%}"
             (say_over if terminal else say)(bar)
+
+    def listening(self, seconds_left: float, signal: Signal) -> None:
+        marks = round(_METER_MARKS * min(1, max(0, 1 + signal.level_dbfs / _METER_DB)))
+        countdown = wording(phrase("Listening: {seconds} s left", seconds=math.ceil(seconds_left)))
+        clipping = wording(phrase("The input clips")) if signal.clipping else ""
+        say_over(f"{countdown} [{'#' * marks:-<{_METER_MARKS}}] {signal.level_dbfs:4.0f} dBFS {clipping}")
 
 
 def _rows(prompt: Prompt) -> list[str]:

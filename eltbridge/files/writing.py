@@ -29,6 +29,13 @@ def check_folder(folder: Path) -> None:
         raise InputError(Finding("file.bad_folder", "choose_another", path=folder.absolute(), error=error)) from error
 
 
+def made_folder(folder: Path) -> Path:
+    with contextlib.suppress(OSError, ValueError):
+        folder.mkdir(parents=True, exist_ok=True)
+    check_folder(folder)
+    return folder
+
+
 def check_free(path: Path, overwrite: bool) -> None:
     check_folder(path.parent)
     try:

@@ -3,18 +3,19 @@
 import contextlib
 import inspect
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, TypeVar, Unpack
 
 from ..bench import procedure
-from ..bench.devices import Device
+from ..bench.devices import Device, KeptSignals
 from ..bench.job import DEFAULT_TIMEOUT_S, Details, Job, checked_timeout
 from ..bench.operator import Operator, Prompt
 from ..bench.record import Record
 from ..bench.registry import Bench
 from ..bench.signals import terminate_as_interrupt
 from ..bench.trace import Trace
+from ..files.writing import made_folder
 from ..findings import Finding
 from ..fleet.filing import file_job
 from ..fleet.job_file import load_job
@@ -83,6 +84,8 @@ def _run(expect: str | Message | None, roles: dict[str, str | Device | None], op
         Bench(roles | {"self_test": given.get("self_test_by")}, tracer),
         language=checked_language(given.get("language") or settings.language),
     )
+    if "keep_signal" in given:
+        job = replace(job, signals=KeptSignals(made_folder(Path(given["keep_signal"])), job.record_id))
     destination = Destination(report, Path(given.get("report_folder") or settings.report_folder), records, overwrite)
     with keeping(job, operator, settings, destination, given.get("photos", ())) as keeper:
         if file:

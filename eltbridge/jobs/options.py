@@ -50,6 +50,7 @@ class JobOptions(TypedDict, total=False):
     position_feed: Annotated[str | Device | None, Option("What sends it to the ELT.", "instruments", "DEVICE")]
     homer_meter: Annotated[str | Device | None, Option("What checks the 121.5 MHz homer.", "instruments", "DEVICE")]
     trace: Annotated[str | Path | None, _path("Record the serial and USB conversations.", "instruments")]
+    keep_signal: Annotated[str | Path | None, _path("Save each burst's samples there.", "instruments", "FOLDER")]
     owner: Annotated[str, _path()]
     address: Annotated[str, _path()]
     report_folder: Annotated[str | Path | None, _path()]

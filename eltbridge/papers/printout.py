@@ -12,7 +12,7 @@ from ..message.hextext import grouped
 from ..rules.check import Status
 from .canvas import Box
 from .id_and_photo import by_photo, shown_checks, statement
-from .radio_page import add_radio_page, radio_summary
+from .radio_page import RADIO_CHECKS, add_radio_page, radio_summary
 from .sheet import BOTTOM, LEFT, WIDTH, Cell, Sheet
 
 _MEANINGS = {
@@ -219,7 +219,7 @@ def _checks(sheet: Sheet, record: Record, to_follow: float) -> None:
     made = [
         replace(check, detail=phrase("See above.")) if check.detail == told else check
         for check in shown_checks(record)
-        if check not in unasked and not check.id.startswith("rf.")
+        if check not in unasked and not check.id.startswith(RADIO_CHECKS)
     ]
     sheet.heading(phrase("Checks"))
     sheet.checks([*(check for check in made if not check.id.startswith("rule.")), *radio_summary(record)])

@@ -13,6 +13,8 @@ from .canvas import Box
 from .plots import PLOTS
 from .sheet import BOTTOM, LEFT, WIDTH, Sheet
 
+RADIO_CHECKS = ("rf.", "homer.")
+
 
 def radio_summary(record: Record) -> list[Check]:
     """One row for the first page, so that nothing on the second can be overlooked."""
@@ -28,28 +30,25 @@ def add_radio_page(sheet: Sheet, record: Record) -> None:
     if not (checks := _radio_checks(record)):
         return
     sheet.make_room(BOTTOM if sheet.pdf.page == 1 else 200)
-    standard = "C/S T.018" if record.check("rf.chip_rate") else "C/S T.001"
-    sheet.text(sheet.take(9), phrase("Radio measurements, against {standard}", standard=standard), 13, bold=True)
+    sheet.text(sheet.take(9), phrase("Radio measurements"), 13, bold=True)
     sheet.heading(Finding("paper.radio_of", hex_id=record.expected_id, verdict=Finding(f"verdict.{record.verdict}")))
     sheet.checks(checks)
-    burst = record.bursts[record.shown_burst or 0]
     words = [Finding("paper.worst_of_bursts")]
-    if burst.level_dbfs is not None:
-        words.append(Finding("paper.plotted", number=(record.shown_burst or 0) + 1, level=describe_level(burst)))
+    if record.shown_burst is not None and (burst := record.bursts[record.shown_burst]).level_dbfs is not None:
+        words.append(Finding("paper.plotted", number=record.shown_burst + 1, level=describe_level(burst)))
     if not record.details.calibrated:
         words.append(Finding("paper.uncalibrated"))
     sheet.paragraph(Finding("joined", parts=words))
-    height = min(48, max(30, (BOTTOM - sheet.y) / max(1, len(burst.plots)) - 6.1))
+    plots = record.plots
+    height = min(48, max(26, (BOTTOM - sheet.y) / max(1, len(plots)) - 6.1))
     for name, (title, ticks, step) in PLOTS.items():
-        if name in burst.plots:
+        if name in plots:
             sheet.heading(title, height)
-            _plot(
-                sheet, Box(LEFT + 9, sheet.take(height).y + 3, WIDTH - 11, height - 8), burst.plots[name], ticks, step
-            )
+            _plot(sheet, Box(LEFT + 9, sheet.take(height).y + 3, WIDTH - 11, height - 8), plots[name], ticks, step)
 
 
 def _radio_checks(record: Record) -> list[Check]:
-    return [check for check in record.checks if check.id.startswith("rf.")]
+    return [check for check in record.checks if check.id.startswith(RADIO_CHECKS)]
 
 
 def _plot(sheet: Sheet, box: Box, plot: Mapping[str, Any], ticks: tuple[float, ...], step: int) -> None:

@@ -40,6 +40,10 @@ class Check:
     def title(self) -> str:
         return title_of(self.id)
 
+    def to_dict(self) -> dict[str, Any]:
+        plain = {"code": None, "values": {}, "remedy": None}
+        return vars(self) | (self.detail.to_dict() if isinstance(self.detail, Finding) else plain)
+
 
 def title_of(check_id: str) -> str:
     """The catalogue's name for it; for a rule that has none there, its id."""

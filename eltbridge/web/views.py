@@ -98,9 +98,9 @@ def record_view(record: Record) -> View:
     proof = record.check("proof")
     bare_id = proof is not None and proof.code == "proof.bare_id"
     plots = [
-        {"title": title, "ticks": ticks, "step": step, **burst.plots[name]}
+        {"title": title, "ticks": ticks, "step": step, **record.plots[name]}
         for name, (title, ticks, step) in PLOTS.items()
-        if burst and name in burst.plots
+        if name in record.plots
     ]
     return {
         **{key: value for key, value in record.to_dict().items() if key != "bursts"},

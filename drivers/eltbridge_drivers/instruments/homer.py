@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from eltbridge.bench.devices import DriverInfo, HomerMeter, Window
 from eltbridge.bench.errors import DeviceError, DeviceOpenError
+from eltbridge.bench.homer_checks import HOMER_HZ
 from eltbridge.bench.operator import Operator, Prompt
 from eltbridge.findings import Finding
 from eltbridge_protocols.consoles import TINYSA_PROMPT, sweep_point
@@ -13,7 +14,6 @@ from eltbridge_protocols.consoles import TINYSA_PROMPT, sweep_point
 from ..ports.console import ConsoleDevice
 from ..ports.serial_port import SERIAL_OPTIONS
 
-HOMER_HZ = 121_500_000
 _SCAN = f"scan {HOMER_HZ - 100_000} {HOMER_HZ + 100_000} 41 3"
 # `scan` checks none of these: it would sweep a generator across 121.5 MHz, or repeat old levels in any unit.
 _SETUP = ("mode low input", "trace dBm", "trace 1 freeze off", "rbw 10")

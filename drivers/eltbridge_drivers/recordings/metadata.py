@@ -14,6 +14,7 @@ from eltbridge.message.errors import InputError
 from .formats import SDRIQ_HEADER_BYTES, is_sdriq_header
 
 MAX_METADATA_BYTES = 10_000_000
+RECORDER, OUR_AUDIO = "eltbridge", "rf32_le"  # Real samples from another recorder may be anything.
 _MOST_CHUNKS = 1000
 _MULTIPLES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
 _NUMBER = r"(?<![0-9A-Za-z.])(\d{1,12}(?:\.\d{1,9})?)"
@@ -123,7 +124,8 @@ def parse_sigmf(text: bytes, name: object) -> Sigmf:
     if not isinstance(whole, dict) or not isinstance(captures, list) or not all(isinstance(c, dict) for c in captures):
         raise fault(Finding("sigmf.incomplete"))
     datatype = value(whole, "datatype", str) or ""
-    if not re.fullmatch(r"c([iu]8(_[lb]e)?|([iu](16|32)|f(32|64))_[lb]e)", datatype):
+    ours = (datatype, whole.get("core:recorder")) == (OUR_AUDIO, RECORDER)
+    if not ours and not re.fullmatch(r"c([iu]8(_[lb]e)?|([iu](16|32)|f(32|64))_[lb]e)", datatype):
         raise fault(Finding("sigmf.not_iq", datatype=datatype[:40]))
     if value(whole, "num_channels", int) not in (None, 1):
         raise fault(Finding("sigmf.channels"))

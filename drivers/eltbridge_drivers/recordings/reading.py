@@ -95,7 +95,10 @@ def _sigmf(path: Path, given: Tuning) -> Recording:
             with reading(path):  # The file of samples, now.
                 start, size = 0, path.stat().st_size
     size -= meta.header_bytes + meta.trailing_bytes
-    return _raw(path, meta.datatype, given.otherwise(meta.tuning), start + meta.header_bytes, size)
+    pairs = _raw(path, meta.datatype, given.otherwise(meta.tuning), start + meta.header_bytes, size)
+    if meta.datatype != metadata.OUR_AUDIO:
+        return pairs
+    return Recording(False, pairs.rate, None, lambda: ((each.view(np.float32), done) for each, done in pairs.blocks()))
 
 
 def _sigmf_archive(path: Path) -> tuple[metadata.Sigmf, int, int]:

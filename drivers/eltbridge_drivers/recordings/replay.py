@@ -1,36 +1,78 @@
-"""Runs a recording through the receiver."""
+"""Runs a recording through the receivers."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
-from eltbridge.bench.devices import Burst
+from eltbridge.bench.devices import Burst, Homer, KeptSignals
 from eltbridge.bench.operator import Operator
+from eltbridge.files.calibrations import ANY_STICK, Calibration
+from eltbridge.findings import Finding
+from eltbridge.message.errors import InputError
+from eltbridge.radio.dsp import Array
 
-from ..testers.radio_bursts import as_burst, make_receiver
+from ..instruments.homer_hearing import HomerHearing, out_of_reach
+from ..testers.correction import Calibrator, Correction
+from ..testers.radio_bursts import Hearing, make_receiver
 from .metadata import Tuning
-from .reading import data_file, open_recording
+from .reading import Recording, data_file, open_recording
 
 
 class Replay:
+    """Where a file could be stereo audio or IQ, the other reading is tried if the first finds nothing."""
+
     def __init__(self, path: Path, file_format: str, kind: str, rate: float | None, centre_hz: float | None) -> None:
         self._ways = open_recording(path, file_format, kind, Tuning(rate, centre_hz))
         make_receiver(self._ways[0].is_iq, self._ways[0].rate)  # An impossible rate is refused now.
         self.data_file = data_file(path)
+        self.correction = Correction()
         self.advice = ""
 
-    def bursts(self, operator: Operator) -> Iterator[Burst]:
-        """Where a file could be stereo audio or IQ, the other reading is tried if the first finds nothing."""
+    def use_calibration(self) -> None:
+        self.correction = Correction.of(ANY_STICK)
+
+    def bursts(self, operator: Operator, kept: KeptSignals | None = None, simulated: bool = False) -> Iterator[Burst]:
         for way in self._ways:
-            receiver, found = make_receiver(way.is_iq, way.rate, way.centre_hz), False
-            for block, done in way.blocks():
-                operator.checkpoint()
-                operator.progress(done)
-                for reception in receiver.feed(block):
+            hearing, found = Hearing(way.is_iq, way.rate, way.centre_hz, self.correction), False
+            hearing.keep_in(kept, simulated)
+            for block in _blocks(way, operator):
+                for burst in hearing.feed(block):
                     found = True
-                    yield as_burst(reception, way.centre_hz)
-            operator.progress(1)
-            last = receiver.finish()
-            yield from (as_burst(reception, way.centre_hz) for reception in last)
-            self.advice = self.advice or receiver.sightings.advice()
+                    yield burst
+            last, sightings = hearing.so_far()
+            yield from last
+            self.advice = self.advice or sightings.advice()
             if found or last:
                 return
+
+    def homer(self, operator: Operator) -> tuple[bool | None, str, Homer | None]:
+        results: list[tuple[bool | None, str, Homer | None]] = []
+        for way in self._ways:
+            if way.is_iq and (why := out_of_reach(way.rate, way.centre_hz)):
+                return None, why, None
+            hearing = HomerHearing(way.is_iq, way.rate, way.centre_hz, self.correction)
+            for block in _blocks(way, operator):
+                hearing.feed(block)
+            results.append(hearing.result())
+        return next((result for result in results if result[0]), results[0])
+
+    def calibrate(self, frequency_hz: float, operator: Operator) -> Calibration:
+        way = next((way for way in self._ways if way.is_iq), None)
+        if not way:
+            raise InputError(Finding("calibration.needs_iq"))
+        if not way.centre_hz:
+            raise InputError(Finding("calibration.no_centre", "give_centre"))
+        calibrator = Calibrator(way.rate, way.centre_hz, frequency_hz)
+        for block, _ in way.blocks():
+            operator.checkpoint()
+            calibrator.feed(block)
+            if calibrator.done:
+                break
+        return calibrator.calibration()
+
+
+def _blocks(way: Recording, operator: Operator) -> Iterator[Array]:
+    for block, done in way.blocks():
+        operator.checkpoint()
+        operator.progress(done)
+        yield block
+    operator.progress(1)

@@ -1,46 +1,62 @@
 """The simulated path from the beacon to our own receiver: in memory, or by way of a file."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from eltbridge.bench.devices import Burst
-from eltbridge.files.writing import saving
-from eltbridge.findings import Finding
+from eltbridge.bench.devices import Burst, Homer, KeptSignals
+from eltbridge.bench.homer_checks import HOMER_HZ
 from eltbridge.message.second import WHOLE_DIGITS
 from eltbridge.radio.dsp import Array
+from eltbridge.radio.homer_signal import homer_signal
 from eltbridge.radio.modulate import Waveform, modulate, noise
 from eltbridge.radio.spread import CARRIER_HZ, modulate_second
 
-from ..recordings.formats import SIMULATED_START
-from ..testers.radio_bursts import as_burst, make_receiver
+from ..instruments.homer_hearing import HomerHearing
+from ..recordings.keeping import save_sigmf
+from ..testers.radio_bursts import Hearing
 
 _RATE, _CHANNEL_HZ = 96_000, 406_031_000
 _LEVEL = np.float32(0.25)
-_SAVED_CN0 = 75
+_USUAL_CN0 = 75
+_SWEEPS, _HOMER_OFF_CENTRE_HZ = 3, 20_000
 
 
-def through_the_air(digits: str, cn0_dbhz: float) -> list[Burst]:
-    receiver = make_receiver(True, _RATE, CARRIER_HZ)
-    return [as_burst(heard, CARRIER_HZ) for heard in receiver.feed(_samples(digits, cn0_dbhz)) + receiver.finish()]
+def through_the_air(digits: str, cn0_dbhz: float, kept: KeptSignals | None = None) -> list[Burst]:
+    hearing = Hearing(True, _RATE, CARRIER_HZ)
+    hearing.keep_in(kept, simulated=True)
+    return hearing.feed(_samples(digits, cn0_dbhz)) + hearing.so_far()[0]
+
+
+def hear_homer(shape: dict[str, Any] | None) -> tuple[bool | None, str, Homer | None]:
+    hearing = HomerHearing(True, _RATE, HOMER_HZ + _HOMER_OFF_CENTRE_HZ)
+    hearing.feed(_homer_samples(shape))
+    return hearing.result()
 
 
 def save_self_test(bursts: Sequence[str], path: Path) -> Path:
+    parts = [_samples(digits, _USUAL_CN0) for digits in bursts] or [_noise(_RATE, _USUAL_CN0, 0)]
+    return _save(np.concatenate(parts), CARRIER_HZ, path)
+
+
+def save_homer(shape: dict[str, Any] | None, path: Path) -> Path:
+    return _save(_homer_samples(shape), HOMER_HZ + _HOMER_OFF_CENTRE_HZ, path)
+
+
+def _save(samples: Array, centre_hz: float, path: Path) -> Path:
     """Write a SigMF pair, and give the name of its metadata."""
     stem = str(path).removesuffix(".sigmf-meta").removesuffix(".sigmf-data").removesuffix(".sigmf")
-    parts = [_samples(digits, _SAVED_CN0) for digits in bursts] or [_noise(_RATE, _SAVED_CN0, 0)]
-    about = {"datatype": "cf32_le", "sample_rate": _RATE, "version": "1.0.0", "description": Finding("mark.simulated")}
-    meta = {
-        "global": {f"core:{key}": value for key, value in about.items()},
-        "captures": [{"core:sample_start": 0, "core:frequency": CARRIER_HZ}],
-        "annotations": [],
-    }
-    with saving(named := Path(f"{stem}.sigmf-meta"), False) as text, saving(Path(f"{stem}.sigmf-data"), False) as data:
-        data.write_bytes(SIMULATED_START + np.concatenate(parts).astype("<c8").tobytes())
-        text.write_text(json.dumps(meta, indent=2), "utf-8")
-    return named
+    save_sigmf(stem, samples, _RATE, centre_hz, simulated=True)
+    return Path(f"{stem}.sigmf-meta")
+
+
+def _homer_samples(shape: dict[str, Any] | None) -> Array:
+    shaped = {"sweeps_hz": 3.0, "offset_hz": 0, **(shape or {})}
+    shaped["offset_hz"] -= _HOMER_OFF_CENTRE_HZ
+    samples = np.pad(homer_signal(_RATE, _SWEEPS / shaped["sweeps_hz"], **shaped), _RATE // 4) * (shape is not None)
+    return samples * _LEVEL + _noise(len(samples), _USUAL_CN0, 0)
 
 
 def _samples(digits: str, cn0_dbhz: float) -> Array:

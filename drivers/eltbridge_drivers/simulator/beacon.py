@@ -1,6 +1,7 @@
 """The simulated ELT: its memory, its bursts and its faults."""
 
 import time
+from typing import Any
 
 from eltbridge.findings import Finding
 from eltbridge.message.assigned import assigned_id
@@ -24,6 +25,24 @@ FAULTS = {
     "truncated": Finding("sim.truncated"),
     "line_noise": Finding("sim.line_noise"),
     "cold_start": Finding("sim.cold_start"),
+    "no_homer": Finding("sim.no_homer"),
+    "homer_carrier": Finding("sim.homer_carrier"),
+    "homer_tone": Finding("sim.homer_tone"),
+    "homer_upward": Finding("sim.homer_upward"),
+    "homer_slow": Finding("sim.homer_slow"),
+    "homer_narrow": Finding("sim.homer_narrow"),
+    "homer_shallow": Finding("sim.homer_shallow"),
+    "homer_off_tune": Finding("sim.homer_off_tune"),
+}
+_HOMER_SHAPES: dict[str, dict[str, Any] | None] = {
+    "no_homer": None,
+    "homer_carrier": {"depth": 0},
+    "homer_tone": {"low_hz": 1000, "high_hz": 1000},
+    "homer_upward": {"upward": True},
+    "homer_slow": {"sweeps_hz": 1.2},
+    "homer_narrow": {"low_hz": 800, "high_hz": 1200},
+    "homer_shallow": {"depth": 0.5},
+    "homer_off_tune": {"offset_hz": 15_000},
 }
 FACTORY_ID = encode(protocol="serial_user_elt_serial", country=366, serial=10001, tac=112).hex_id
 STRAPPED_FACTORY_ID = encode(address="A00001").hex_id
@@ -47,6 +66,11 @@ class SimulatedBeacon:
         self.self_tests = 0
         self.position: Position | None = None
         self.homer_until = 0.0
+
+    @property
+    def homer(self) -> dict[str, Any] | None:
+        """How the homer of a self-test differs from a good one, or None if there has been none."""
+        return _HOMER_SHAPES.get(self.fault, {}) if self.self_tests else None
 
     def can_take(self, hex_id: str) -> bool:
         """A second-generation unit keeps its TAC and serial number. Any other becomes whatever is written to it."""
@@ -75,7 +99,7 @@ class SimulatedBeacon:
     def self_test(self) -> list[str]:
         """The bursts that one self-test sends."""
         self.self_tests += 1
-        self.homer_until = time.monotonic() + _HOMER_S
+        self.homer_until = 0 if self.homer is None else time.monotonic() + _HOMER_S
         if self.fault == "no_burst" or (self.fault == "cold_start" and self.self_tests == 1):
             return []
         ids = {"dongle_overwrite": [self._stranger()], "alternating_id": [self.hex_id, self._stranger()]}

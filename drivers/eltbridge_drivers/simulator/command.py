@@ -35,6 +35,7 @@ _EXTRAS = {
 @click.option(
     "--save", type=click.Path(path_type=Path), metavar="FILE", help="Only save one self-test, as SigMF samples."
 )
+@click.option("--homer", is_flag=True, help="With --save: the homer's samples, not the burst's.")
 def simulate(
     pty: bool,
     tcp: int | None,
@@ -44,19 +45,23 @@ def simulate(
     extras: tuple[str, ...],
     stuck_strap: int | None,
     save: Path | None,
+    homer: bool,
 ) -> None:
     """Serve a simulated ELT until Ctrl-C. The first line of output is the DEVICE to use."""
     if pty and tcp is not None:
         raise InputError(phrase("Give --pty or --tcp, not both."))
     if stuck_strap and "numato" not in extras:
         raise InputError(phrase("--stuck-strap needs --with numato."))
+    if homer and not save:
+        raise InputError(phrase("--homer needs --save."))
     beacon = SimulatedBeacon(fault or "", hex_id or (STRAPPED_FACTORY_ID if "numato" in extras else None), long)
     if save:
         if pty or tcp is not None or extras:
             raise InputError(phrase("--save serves nothing, so it takes no --pty, --tcp or --with."))
-        from .air import save_self_test  # numpy is slow to import.
+        from .air import save_homer, save_self_test  # numpy is slow to import.
 
-        click.echo(f"file:{save_self_test(beacon.self_test(), save)}")
+        bursts = beacon.self_test()
+        click.echo(f"file:{save_homer(beacon.homer, save) if homer else save_self_test(bursts, save)}")
         click.echo(Finding("mark.simulated"), err=True)
         return
     devices = {

@@ -4,7 +4,8 @@ import time
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
-from eltbridge.bench.devices import Burst, DriverInfo, PositionFeed, Window
+from eltbridge.bench.devices import Burst, DriverInfo, HomerMeter, KeptSignals, PositionFeed, Window
+from eltbridge.bench.operator import Operator
 from eltbridge.bench.spec import DeviceSpec
 from eltbridge.findings import Finding, phrase
 from eltbridge.message.errors import InputError
@@ -43,7 +44,7 @@ class MemoryPort:
         self._arrived = b""
 
 
-class SimulatedLink(LinkDevice, PositionFeed):
+class SimulatedLink(LinkDevice, PositionFeed, HomerMeter):
     info = DriverInfo(
         Finding("sim.summary"),
         WIRE_SOURCE,
@@ -67,6 +68,12 @@ class SimulatedLink(LinkDevice, PositionFeed):
         self.beacon = SimulatedBeacon(spec.choice("fault", FAULTS), spec.options.get("id"), spec.switch("long"))
         self._navigation_input = navigation_input(self.beacon)
         self._cn0 = spec.number("cn0", 75, 0, 120) if spec.switch("rf") else None
+        self._kept: KeptSignals | None = None
+
+    def keep_signals(self, kept: KeptSignals) -> None:
+        if self._cn0 is None:
+            super().keep_signals(kept)
+        self._kept = kept
 
     def open(self) -> None:
         super().open()
@@ -79,7 +86,13 @@ class SimulatedLink(LinkDevice, PositionFeed):
             else:
                 from .air import through_the_air  # numpy is slow to import.
 
-                yield from through_the_air(burst.hex, self._cn0)
+                yield from through_the_air(burst.hex, self._cn0, self._kept)
+
+    def finding(self, operator: Operator) -> tuple[bool | None, str]:
+        from .air import hear_homer
+
+        present, how, self.measured = hear_homer(self.beacon.homer)
+        return present, how
 
     def send_position(self, lat: float, lon: float) -> None:
         self._navigation_input(nmea_sentences(lat, lon, datetime.now(UTC)))

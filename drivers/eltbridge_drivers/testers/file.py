@@ -1,13 +1,14 @@
 """A tester's export or a recording, read to its end."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from eltbridge.bench.devices import Burst, DriverInfo, Origin, Tester, Window
+from eltbridge.bench.devices import Burst, DriverInfo, HomerMeter, KeptSignals, Origin, Tester, Window
 from eltbridge.bench.operator import Operator
 from eltbridge.bench.spec import DeviceSpec
+from eltbridge.files.calibrations import ANY_STICK, Calibration
 from eltbridge.files.reports.documents import report_text
 from eltbridge.files.text import marked_encoding, open_binary, sha256_of
 from eltbridge.findings import Finding, phrase
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from ..recordings.replay import Replay
 
 
-class FileTester(Tester):
+class FileTester(Tester, HomerMeter):
     info = DriverInfo(
         Finding("file_tester.summary"),
         Finding("file_tester.source"),
@@ -46,6 +47,14 @@ class FileTester(Tester):
         self._replay: Replay | None = None
         self._reader, self._text = TextReader(spec), ""
         self._reading: Reading | None = None
+        self._kept: KeptSignals | None = None
+        self._for_homer = self._calibrating = False
+
+    def take_roles(self, roles: Collection[str]) -> None:
+        self._for_homer = "homer_meter" in roles
+
+    def keep_signals(self, kept: KeptSignals) -> None:
+        self._kept = kept
 
     def open(self) -> None:
         self._path = Path(os.path.expanduser(self._path))  # noqa: PTH111 - Path's own raises on "~stranger".
@@ -56,6 +65,8 @@ class FileTester(Tester):
         file_format, source = self._format or format_of(self._path, head), self._path
         if file_format == TEXT:
             self._check_text(head)
+            if self._for_homer or self._kept:
+                raise InputError(Finding("file_tester.no_recording", path=self._path.name))
         else:
             from ..recordings.replay import Replay  # numpy is slow to import.
 
@@ -63,6 +74,8 @@ class FileTester(Tester):
             self.origin, source = "replayed", self._replay.data_file
             with open_binary(source) as stream:  # An archive has its headers first.
                 self.simulated = SIMULATED_START in stream.read(1 << 14)
+            if not (self.simulated or self._calibrating):
+                self._replay.use_calibration()
         self.description = Finding("file_tester.described", name=source.name, sha256=sha256_of(source))
 
     def examine(self, operator: Operator) -> None:
@@ -70,7 +83,22 @@ class FileTester(Tester):
             self._read_text(operator)
 
     def bursts(self, window: Window) -> Iterator[Burst]:
-        return self._replay.bursts(window.operator) if self._replay else iter(self._read_text(window.operator).bursts)
+        if not self._replay:
+            return iter(self._read_text(window.operator).bursts)
+        return self._replay.bursts(window.operator, self._kept, self.simulated)
+
+    def finding(self, operator: Operator) -> tuple[bool | None, str]:
+        if not self._replay:
+            return None, Finding("file_tester.no_recording", path=self._path.name)
+        present, how, self.measured = self._replay.homer(operator)
+        return present, how
+
+    def calibrate(self, frequency_hz: float, operator: Operator) -> tuple[str, Calibration]:
+        self._calibrating = True
+        self.open()
+        if not self._replay or self.simulated:
+            return super().calibrate(frequency_hz, operator)
+        return ANY_STICK, self._replay.calibrate(frequency_hz, operator)
 
     def silence_advice(self) -> str:
         if self._replay:

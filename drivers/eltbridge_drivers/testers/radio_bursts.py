@@ -1,13 +1,19 @@
-"""Joins the receivers to the bench: receptions become bursts."""
+"""Joins the receivers to the bench: samples become bursts."""
 
-from eltbridge.bench.devices import Burst
+import copy
+
+from eltbridge.bench.devices import Burst, KeptSignals
 from eltbridge.bench.radio_checks import outside_band
 from eltbridge.findings import Finding, phrase
 from eltbridge.message.errors import InputError
 from eltbridge.radio import audio, iq, second
 from eltbridge.radio.both import BothReceiver
-from eltbridge.radio.reception import Receiver, Reception
+from eltbridge.radio.dsp import Array
+from eltbridge.radio.reception import Receiver, Reception, Sightings
 from eltbridge.radio.spread import CARRIER_HZ
+
+from ..recordings.keeping import Cutter
+from .correction import Correction
 
 
 def make_receiver(is_iq: bool, rate: float, centre_hz: float | None = None) -> Receiver:
@@ -20,21 +26,53 @@ def make_receiver(is_iq: bool, rate: float, centre_hz: float | None = None) -> R
     return iq.IqReceiver(rate) if is_iq else audio.AudioReceiver(rate)
 
 
-def as_burst(reception: Reception, centre_hz: float | None = None) -> Burst:
-    offset = reception.measurements.get("frequency_offset_hz")
-    frequency = None if centre_hz is None or offset is None else centre_hz + offset
-    notes = list(reception.notes)
-    if frequency is not None and outside_band(frequency):
-        notes.append(Finding("receiver.outside_band", mhz=frequency / 1000000.0))
-    return Burst(
-        reception.hex,
-        reception.end_known,
-        round(reception.time_s, 4),
-        reception.measurements,
-        reception.uncertainties,
-        frequency,
-        reception.level_dbfs,
-        reception.plots,
-        notes,
-        reception.mode,
-    )
+class Hearing:
+    """One stream of samples, live or recorded."""
+
+    def __init__(self, is_iq: bool, rate: float, centre_hz: float | None, correction: Correction | None = None) -> None:
+        self._receiver, self._centre_hz = make_receiver(is_iq, rate, centre_hz), centre_hz
+        self._correction = correction if correction and centre_hz else Correction()
+        self._rate, self._seconds = rate, 0.0
+        self._cutter: Cutter | None = None
+
+    def keep_in(self, kept: KeptSignals | None, simulated: bool = False) -> None:
+        self._cutter = kept and Cutter(kept, simulated, self._rate, self._centre_hz, self._seconds)
+
+    def feed(self, samples: Array) -> list[Burst]:
+        receptions = self._receiver.feed(samples)
+        self._seconds += len(samples) / self._rate
+        if self._cutter:
+            self._cutter.feed(samples, _moments(receptions, self._receiver.sightings))
+        return [self._as_burst(each) for each in receptions]
+
+    def so_far(self) -> tuple[list[Burst], Sightings]:
+        """What is held back, and what else was seen. A copy gives them up, so the stream may go on unbroken."""
+        ended = copy.deepcopy(self._receiver)
+        receptions = ended.finish()
+        if self._cutter:
+            self._cutter.flush(_moments(receptions, ended.sightings))
+        return [self._as_burst(each) for each in receptions], ended.sightings
+
+    def _as_burst(self, reception: Reception) -> Burst:
+        found, errors = self._correction.apply(reception.measurements, reception.uncertainties, self._centre_hz)
+        offset = found.get("frequency_offset_hz")
+        frequency = None if self._centre_hz is None or offset is None else self._centre_hz + offset
+        notes = [*reception.notes, *self._correction.notes]
+        if frequency is not None and outside_band(frequency):
+            notes.append(Finding("receiver.outside_band", mhz=frequency / 1e6))
+        return Burst(
+            reception.hex,
+            reception.end_known,
+            round(reception.time_s, 4),
+            found,
+            errors,
+            frequency,
+            reception.level_dbfs,
+            reception.plots,
+            notes,
+            reception.mode,
+        )
+
+
+def _moments(receptions: list[Reception], sightings: Sightings) -> list[float]:
+    return [*(each.time_s for each in receptions), *sightings.moments]

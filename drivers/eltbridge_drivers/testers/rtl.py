@@ -3,34 +3,39 @@
 import contextlib
 import math
 import re
-import shutil
 import socket
-import subprocess
 import sys
-import threading
-from abc import ABC, abstractmethod
-from collections import deque
+import time
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
-from eltbridge.bench.devices import DriverInfo
+from eltbridge.bench.devices import DriverInfo, Window
 from eltbridge.bench.errors import DeviceError, DeviceOpenError, DeviceTimeoutError, DeviceUnavailableError
+from eltbridge.bench.homer_checks import HOMER_HZ
+from eltbridge.bench.operator import Operator
 from eltbridge.bench.radio_checks import BAND_HZ
 from eltbridge.bench.spec import DeviceSpec
-from eltbridge.findings import Finding, phrase
+from eltbridge.files.calibrations import Calibration
+from eltbridge.findings import Finding
 from eltbridge.message.errors import InputError
 from eltbridge_protocols import rtl_tcp
 
+from ..instruments.radio_homer import HomerRadio
 from ..ports.port import lost
-from .live_radio import LiveRadio
+from .rtl_programs import Program, find_program, programs_folder
 
 if TYPE_CHECKING:
     from eltbridge.radio.dsp import Array
+
+    from .correction import Correction
 
 BLOCK_BYTES = 262_144
 _SKIPPED_BYTES = 3 * BLOCK_BYTES
 _FASTEST_RATE = 3_200_000
 _RETUNING_S = 0.15  # For the command to arrive and the tuner to lock.
 _BELOW_ANY_GAIN_DB = -10
+_OFF_CENTRE_HZ = 50_000  # Keeps the DC spike off a carrier.
+_LOOPBACK = "127.0.0.1"
 WIRE_SOURCE = Finding("driver.source_code", project="osmocom/rtl-sdr", commit="ae0dd6d")
 _OPTIONS = {
     "rate": Finding("option.stick_rate"),
@@ -38,16 +43,13 @@ _OPTIONS = {
     "ppm": Finding("option.ppm"),
     "centre": Finding("option.stick_centre"),
 }
-_PROGRAM_ADVICE = {
-    "No supported devices": Finding("stick.missing", "plug_stick_in"),
-    "No matching devices": Finding("stick.no_match", "list_sticks"),
-    "usb_open error -3": Finding("stick.forbidden", "install_udev"),
-    "usb_claim_interface error -6": Finding("stick.in_use", "free_stick"),
-}
 
 
-class RtlStick(LiveRadio, ABC):
+class RtlTcp(HomerRadio):
+    info = DriverInfo(Finding("rtl_tcp.summary"), WIRE_SOURCE, "rtl_tcp:127.0.0.1:1234", "tcp", options=_OPTIONS)
     is_iq = True
+    fastest_rate = _FASTEST_RATE
+    skipped_s = _SKIPPED_BYTES / 2 / _FASTEST_RATE
 
     def __init__(self, spec: DeviceSpec) -> None:
         super().__init__(spec)
@@ -59,11 +61,47 @@ class RtlStick(LiveRadio, ABC):
         self.gain_db = spec.optional_number("gain", -10, 60)
         self.ppm = round(spec.number("ppm", 0, -500, 500))
         self.tuned_hz = self.centre_hz
-        self._odd_byte = b""
+        self._corrects, self._odd_byte = True, b""
         self._block_bytes = min(BLOCK_BYTES, self.rate // 4)
+        self._socket: socket.socket | None = None
+        self._name = f"{spec.name}:{self._take_target()}"
 
-    def send_tuning(self, centre_hz: int) -> None:
-        raise DeviceUnavailableError(Finding("stick.cannot_retune", "install_rtl_tcp"))
+    def take_roles(self, roles: Collection[str]) -> None:
+        super().take_roles(roles)
+        if not self.hears_bursts:
+            self._aim_at(HOMER_HZ)
+            if not abs(HOMER_HZ - self.centre_hz) < self.rate / 2:
+                raise InputError(Finding("stick.off_homer", "leave_centre_out", mhz=self.centre_hz / 1e6))
+
+    def load_correction(self) -> "Correction | None":
+        from .correction import Correction
+
+        return Correction.of(self._name, self.ppm) if self._corrects else None
+
+    def calibrate(self, frequency_hz: float, operator: Operator) -> tuple[str, Calibration]:
+        from eltbridge.radio.reference import SECONDS
+
+        from .correction import Calibrator
+
+        self.hears_bursts = self._corrects = False
+        self._aim_at(frequency_hz)
+        calibrator = Calibrator(self.rate, self.centre_hz, frequency_hz, self.ppm)
+        self.taps.append(calibrator.feed)
+        self.open()
+        for _ in self.showing(Window(SECONDS + self.stall_s, operator)):
+            if calibrator.done:
+                break
+            self.check_source()
+        with self.decoding:
+            return self._name, calibrator.calibration()
+
+    def turn_to_homer(self, operator: Operator) -> float:
+        self.retune(HOMER_HZ + _OFF_CENTRE_HZ)
+        return self.tuned_hz
+
+    def turn_back(self) -> None:
+        with contextlib.suppress(DeviceError):  # The listening is over.
+            self.retune()
 
     def retune(self, centre_hz: float | None = None) -> float:
         """Tune elsewhere, or with no frequency back to the beacon band. Away from it, no burst is heard.
@@ -76,21 +114,17 @@ class RtlStick(LiveRadio, ABC):
         if self.tuned_hz == self.centre_hz:
             self._deaf.append([unsure_from, math.inf])
         try:
-            self.send_tuning(wanted)
+            self._send_tuning(wanted)
             self.tuned_hz = wanted
         finally:
             sure_from = self.now_s() + _RETUNING_S
             if self.tuned_hz == self.centre_hz:
                 self._deaf[-1][1] = sure_from if wanted == self.centre_hz else unsure_from
         if not self._reach(sure_from):
-            self._check_source()
+            self.check_source()
             raise DeviceTimeoutError(self._slowness())
         self._look_at(wanted)
         return sure_from
-
-    @abstractmethod
-    def read_bytes(self) -> bytes:
-        """Raises DeviceError at the end."""
 
     def read_block(self) -> "Array":
         from ..recordings.samples import SampleFormat
@@ -99,30 +133,11 @@ class RtlStick(LiveRadio, ABC):
         self._odd_byte = data[len(data) & ~1 :]
         return SampleFormat("cu8").convert(data)
 
-    def _describe(self, what: str) -> None:
-        gain = Finding("stick.lowest_gain") if self.gain_db is None else Finding("stick.gain", gain_db=self.gain_db)
-        self.description = Finding(
-            "stick.described", what=what, mhz=self.centre_hz / 1000000.0, gain=gain, ppm=self.ppm
-        )
-
-
-class RtlTcp(RtlStick):
-    info = DriverInfo(Finding("rtl_tcp.summary"), WIRE_SOURCE, "rtl_tcp:127.0.0.1:1234", "tcp", options=_OPTIONS)
-
-    def __init__(self, spec: DeviceSpec) -> None:
-        super().__init__(spec)
-        match = re.fullmatch(r"\[([0-9a-fA-F:]+)\](?::(\d{1,5}))?|([^:]*)(?::(\d{1,5}))?", spec.target, re.ASCII)
-        if not match or int(match[2] or match[4] or 1) > 65535:
-            raise InputError(Finding("rtl_tcp.bad_address", "write_host", target=spec.target))
-        self._address = match[1] or match[3] or "127.0.0.1", int(match[2] or match[4] or 1234)
-        self._socket: socket.socket | None = None
-        self.skipped_s = _SKIPPED_BYTES / 2 / _FASTEST_RATE
-
     def start_source(self) -> None:
         self.tuned_hz = self.centre_hz
         where = "{}:{}".format(*self._address)
         try:
-            self._socket = socket.create_connection(self._address, self.stall_s)
+            self._socket = self._connect()
         except PermissionError as error:
             raise DeviceOpenError(Finding("rtl_tcp.forbidden", "check_firewall", device=where)) from error
         except (OSError, UnicodeError) as error:
@@ -142,7 +157,7 @@ class RtlTcp(RtlStick):
             raise lost(self.spec, error) from error
         self._describe(Finding("rtl_tcp.described", tuner=tuner))
 
-    def send_tuning(self, centre_hz: int) -> None:
+    def _send_tuning(self, centre_hz: int) -> None:
         assert self._socket
         try:
             self._socket.sendall(rtl_tcp.tune(centre_hz))
@@ -168,8 +183,30 @@ class RtlTcp(RtlStick):
             self._stream.close()
             self._socket.close()
 
+    def _take_target(self) -> str:
+        """Gives the target in one spelling, by which this stick's calibration is found."""
+        target = self.spec.target
+        match = re.fullmatch(r"\[([0-9a-fA-F:]+)\](?::(\d{1,5}))?|([^:]*)(?::(\d{1,5}))?", target, re.ASCII)
+        if not match or int(match[2] or match[4] or 1) > 65535:
+            raise InputError(Finding("rtl_tcp.bad_address", "write_host", target=target))
+        self._address = match[1] or match[3] or _LOOPBACK, int(match[2] or match[4] or 1234)
+        return "{}:{}".format(*self._address)
 
-class RtlSdr(RtlStick):
+    def _connect(self) -> socket.socket:
+        return socket.create_connection(self._address, self.stall_s)
+
+    def _aim_at(self, frequency_hz: float) -> None:
+        if "centre" not in self.spec.options:
+            self.centre_hz = round(frequency_hz + _OFF_CENTRE_HZ)
+
+    def _describe(self, what: str) -> None:
+        gain = Finding("stick.lowest_gain") if self.gain_db is None else Finding("stick.gain", gain_db=self.gain_db)
+        self.description = Finding("stick.described", what=what, mhz=self.centre_hz / 1e6, gain=gain, ppm=self.ppm)
+
+
+class RtlSdr(RtlTcp):
+    """Runs rtl_tcp on loopback. Where its pipe is sound and nothing needs retuning, rtl_sdr opens no port."""
+
     info = DriverInfo(
         Finding("rtl_sdr.summary"),
         WIRE_SOURCE,
@@ -178,62 +215,72 @@ class RtlSdr(RtlStick):
         options=_OPTIONS,
         usb_ids=((0x0BDA, 0x2838), (0x0BDA, 0x2832)),
     )
-
-    def __init__(self, spec: DeviceSpec) -> None:
-        super().__init__(spec)
-        if not re.fullmatch(r"(\w[\w-]*)?", spec.target):
-            raise InputError(Finding("rtl_sdr.bad_index", "write_index", target=spec.target))
-        self._process: subprocess.Popen[bytes] | None = None
-        self._messages: deque[str] = deque(maxlen=20)
+    _program: Program | None = None
+    _piped = False
 
     def start_source(self) -> None:
-        program = shutil.which("rtl_sdr")
-        if sys.platform == "win32":
-            raise DeviceUnavailableError(Finding("rtl_sdr.windows", "use_rtl_tcp"))
-        if not program:
-            raise DeviceUnavailableError(Finding("rtl_sdr.missing", "install_rtl_sdr"))
-        # rtl_sdr takes the tuner's nearest step, but 0 for automatic gain.
-        gain = _BELOW_ANY_GAIN_DB if self.gain_db is None else self.gain_db if abs(self.gain_db) >= 0.1 else 0.1
-        command = [program, "-f", str(self.centre_hz), "-s", str(self.rate), "-g", f"{gain:g}", "-p", str(self.ppm)]
-        command += ["-d", self.spec.target or "0", "-"]
-        try:
-            self._process = subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE
-            )
-        except OSError as error:
-            raise DeviceUnavailableError(
-                Finding("rtl_sdr.broken", "reinstall_rtl_sdr", path=program, error=error)
-            ) from error
-        self._drain = threading.Thread(target=self._keep_messages, args=(self._process,), daemon=True)
-        self._drain.start()
-        self._describe(Finding("rtl_sdr.described"))
+        server = find_program("rtl_tcp")
+        piping = None if sys.platform == "win32" or self.in_turn else find_program("rtl_sdr")
+        self._piped = bool(piping)
+        if piping:
+            self._start_pipe(piping)
+        elif server:
+            self._start_server(server)
+        elif sys.platform == "win32":
+            raise DeviceUnavailableError(Finding("rtl_tcp.missing", "unpack_rtl_sdr", path=programs_folder()))
+        else:
+            raise DeviceUnavailableError(Finding("rtl_tcp.missing", "install_rtl_sdr"))
 
     def read_bytes(self) -> bytes:
-        assert self._process and self._process.stdout
-        with contextlib.suppress(OSError, ValueError):
-            if data := self._process.stdout.read(BLOCK_BYTES):
+        assert self._program
+        with contextlib.suppress(OSError, ValueError, DeviceError):
+            pipe = self._program.process.stdout
+            if data := pipe.read(BLOCK_BYTES) if pipe else super().read_bytes():
                 return data
-        self._drain.join(1)
-        raise self._why_it_ended()
+        raise self._program.why_it_ended()
 
     def stop_source(self) -> None:
-        if process := self._process:
-            process.terminate()
+        super().stop_source()
+        if self._program:
+            self._program.stop()
+
+    def _take_target(self) -> str:
+        if not re.fullmatch(r"(\w[\w-]*)?", self.spec.target):
+            raise InputError(Finding("rtl_sdr.bad_index", "write_index", target=self.spec.target))
+        self._index = self.spec.target or "0"
+        return self._index
+
+    def _start_pipe(self, path: str) -> None:
+        # rtl_sdr takes the tuner's nearest step, but 0 for automatic gain.
+        gain = _BELOW_ANY_GAIN_DB if self.gain_db is None else self.gain_db if abs(self.gain_db) >= 0.1 else 0.1
+        tuning = ["-f", str(self.centre_hz), "-s", str(self.rate), "-g", f"{gain:g}", "-p", str(self.ppm)]
+        self._program = Program(path, *tuning, "-d", self._index, "-", samples_on_output=True)
+        self.skipped_s = 0.0
+        self._describe(Finding("rtl_sdr.described"))
+
+    def _start_server(self, path: str) -> None:
+        with socket.create_server((_LOOPBACK, 0)) as free:
+            self._address = _LOOPBACK, free.getsockname()[1]
+        self._program = Program(path, "-a", _LOOPBACK, "-p", str(self._address[1]), "-d", self._index)
+        super().start_source()
+
+    def _connect(self) -> socket.socket:
+        assert self._program
+        give_up = time.monotonic() + 2 * self.stall_s
+        while self._program.process.poll() is None:
+            self._began = time.monotonic()  # The server takes no samples until it has a client.
             try:
-                process.wait(2)
-            except subprocess.TimeoutExpired:
-                process.kill()
-                process.wait()
+                connection = socket.create_connection(self._address, 0.25)
+            except (ConnectionError, TimeoutError):
+                if self._began > give_up:
+                    raise DeviceTimeoutError(Finding("rtl_tcp.not_starting", "replug_stick")) from None
+                time.sleep(0.05)
+            else:
+                connection.settimeout(self.stall_s)
+                return connection
+        raise self._program.why_it_ended()
 
-    def _keep_messages(self, process: "subprocess.Popen[bytes]") -> None:
-        assert process.stderr
-        with process.stderr as messages:
-            while line := messages.readline(500):
-                self._messages.append(line.decode(errors="replace").strip())
-
-    def _why_it_ended(self) -> DeviceError:
-        messages = list(self._messages)
-        for sign, advice in _PROGRAM_ADVICE.items():
-            if any(sign in message for message in messages):
-                return DeviceOpenError(advice)
-        return lost(phrase("the stick"), Finding("rtl_sdr.ended", text=messages[-1] if messages else phrase("nothing")))
+    def _send_tuning(self, centre_hz: int) -> None:
+        if self._piped:  # It was opened before its roles were known.
+            raise DeviceUnavailableError(Finding("stick.cannot_retune"))
+        super()._send_tuning(centre_hz)

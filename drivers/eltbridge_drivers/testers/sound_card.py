@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 from eltbridge.bench.devices import DriverInfo
 from eltbridge.bench.errors import DeviceOpenError, DeviceUnavailableError
+from eltbridge.bench.operator import Operator, Prompt
 from eltbridge.bench.spec import DeviceSpec
 from eltbridge.findings import Finding, phrase
 
+from ..instruments.radio_homer import HomerRadio
 from ..ports.port import lost
-from .live_radio import LiveRadio
 
 if TYPE_CHECKING:
     from eltbridge.radio.dsp import Array
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 _MOST_QUEUED_S = 0.5
 
 
-class SoundCard(LiveRadio):
+class SoundCard(HomerRadio):
     info = DriverInfo(
         Finding("sound_card.summary"),
         Finding("sound_card.source"),
@@ -27,10 +28,11 @@ class SoundCard(LiveRadio):
         options={"rate": Finding("option.card_rate")},
     )
     is_iq = False
+    fastest_rate = 384_000
 
     def __init__(self, spec: DeviceSpec) -> None:
         super().__init__(spec)
-        self.rate = spec.number("rate", 0, 8000, 384_000)
+        self.rate = spec.number("rate", 0, 8000, self.fastest_rate)
         self._stream: Any = None
         self._arrived: queue.SimpleQueue[Array | None] = queue.SimpleQueue()
         self._given_s, self._overflows = 0.0, 0
@@ -59,7 +61,11 @@ class SoundCard(LiveRadio):
             raise DeviceOpenError(
                 Finding("sound_card.missing", "list_inputs", name=name or phrase("by default"), error=error)
             ) from error
-        self.description = Finding("sound_card.described", name=card["name"])
+        described = "sound_card.described" if self.hears_bursts else "sound_card.described_am"
+        self.description = Finding(described, name=card["name"])
+
+    def turn_to_homer(self, operator: Operator) -> None:
+        operator.wait(Prompt("homer_listen", Finding("homer.tune_radio")))
 
     def now_s(self) -> float:
         """A card queues little, and its clock may run slow."""

@@ -1,0 +1,36 @@
+"""Joins the homer's receiver to the bench."""
+
+from eltbridge.bench.devices import Homer
+from eltbridge.bench.homer_checks import HOMER_HZ
+from eltbridge.findings import Finding
+from eltbridge.radio.dsp import Array
+from eltbridge.radio.homer import HomerReceiver
+
+from ..testers.correction import Correction
+
+
+def out_of_reach(rate: float, centre_hz: float | None) -> str:
+    if centre_hz is None or abs(HOMER_HZ - centre_hz) < rate / 2:
+        return ""
+    return Finding("homer.out_of_reach", low=(centre_hz - rate / 2) / 1e6, high=(centre_hz + rate / 2) / 1e6)
+
+
+class HomerHearing(HomerReceiver):
+    def __init__(self, is_iq: bool, rate: float, centre_hz: float | None, correction: Correction | None = None) -> None:
+        super().__init__(is_iq, rate, HOMER_HZ - centre_hz if centre_hz else None)
+        self._tuned = bool(centre_hz)
+        self._correction = correction if correction and centre_hz else Correction()
+
+    def result(self) -> tuple[bool | None, str, Homer | None]:
+        """Whether there was a homer, or None if the input was silent; how that was found; and its figures."""
+        seconds = self.seconds
+        if sighting := self.finish():
+            found, errors = self._correction.apply(sighting.measurements, sighting.uncertainties, HOMER_HZ)
+            homer = Homer(found, errors, sighting.plot, self._tuned, self._correction.notes)
+            figures = {name: found[f"sweep_{name}_hz"] for name in ("low", "high", "rate")}
+            return True, Finding("homer.measured", **figures), homer
+        if self.silent:
+            return None, Finding("signal.silent", "check_input"), None
+        if self.steady_hz:
+            return False, Finding("homer.steady_tone", hz=self.steady_hz), None
+        return False, Finding("homer.no_sweep" if self.carrier else "homer.nothing", seconds=seconds), None

@@ -1,0 +1,95 @@
+"""A live radio as the homer meter. One that is the tester too hears the two frequencies in turn."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from eltbridge.bench.devices import HomerMeter, Window
+from eltbridge.bench.operator import Operator, Prompt
+from eltbridge.findings import Finding
+
+from ..testers.live_radio import LiveRadio
+
+if TYPE_CHECKING:
+    from .homer_hearing import HomerHearing
+
+_MORE_SWEEPS_S = 1.0
+_LONGEST_SELF_TEST_S = 3.0  # For a homer that follows the burst.
+
+
+class HomerRadio(LiveRadio, HomerMeter, ABC):
+    _homer: "HomerHearing | None" = None
+
+    @abstractmethod
+    def turn_to_homer(self, operator: Operator) -> float | None:
+        """Begin to hear 121.5 MHz. Returns the frequency at the middle of IQ."""
+
+    def turn_back(self) -> None:
+        """Hear the beacon band again."""
+
+    def begin_stream(self) -> None:
+        self._homer = None
+        if not self.hears_bursts:
+            self._tap_homer(self.centre_hz)
+
+    def prepare(self, operator: Operator) -> None:
+        if self._homer:
+            return
+        if self.in_turn:
+            operator.tell(Prompt("homer_in_turn", Finding("homer.in_turn")))
+        else:  # It was opened before its role was known.
+            self._tap_homer(self.turn_to_homer(operator))
+
+    def observe(self, window: Window) -> None:
+        while window.is_open() and not self.in_turn:
+            self.check_source()
+            time.sleep(0.05)
+
+    def take_turn(self, operator: Operator, self_test: Callable[[], Window]) -> None:
+        self._tap_homer(self.turn_to_homer(operator))
+        try:
+            self._await_homer(Window(_LONGEST_SELF_TEST_S, operator))
+            if not self._heard_homer():
+                self._await_homer(self_test())
+        finally:
+            self.taps.clear()
+            self.turn_back()
+
+    def finding(self, operator: Operator) -> tuple[bool | None, str]:
+        if not self._homer:
+            return None, Finding("homer.no_turn")
+        if not (self.in_turn or self._heard_homer()):
+            self._await_homer(Window(_LONGEST_SELF_TEST_S, operator))
+        self.catch_up()
+        with self.decoding:
+            self.taps.clear()
+            (present, how, self.measured), nothing_on = self._homer.result(), not self._homer.carrier
+            self._homer = None
+        if present is False and self.losses():
+            return None, Finding("homer.lossy", losses=self.losses())
+        # Off the beacon band, only the technician knows that a self-test ran.
+        if present is False and self.in_turn and nothing_on and not operator.attest(_did_it_run()):
+            return None, Finding("homer.unconfirmed", "check_homer", how=how)
+        return present, how
+
+    def _heard_homer(self) -> bool:
+        return bool(self._homer and self._homer.homer)
+
+    def _await_homer(self, window: Window) -> None:
+        heard = False
+        for _ in self.showing(window):
+            self.check_source()
+            if not heard and (heard := self._heard_homer()):
+                window.close_in(_MORE_SWEEPS_S)
+        self.catch_up()
+
+    def _tap_homer(self, centre_hz: float | None) -> None:
+        from .homer_hearing import HomerHearing  # numpy is slow to import.
+
+        self._homer = HomerHearing(self.is_iq, self.rate, centre_hz, self.correction)
+        self.taps.append(self._homer.feed)
+
+
+def _did_it_run() -> Prompt:
+    return Prompt("homer_self_test_ran", Finding("homer.ask_ran"))

@@ -1,0 +1,70 @@
+"""The homer: whether it was there, and its measurements against their limits."""
+
+import math
+from collections.abc import Iterator
+
+from ..findings import Finding
+from ..rules.check import Check, Status
+from .devices import Homer
+from .radio_limits import Limit, against, judge, reading_of
+
+HOMER_HZ = 121_500_000
+_ANNEX = "ICAO Annex 10"
+_SWEEP = (
+    Limit("sweep_high", "sweep_high_hz", "Hz", 300, 1600, "III 5.2.1.7", _ANNEX, "homer"),
+    Limit("sweep_low", "sweep_low_hz", "Hz", 300, 1600, "III 5.2.1.7", _ANNEX, "homer"),
+    Limit("sweep_rate", "sweep_rate_hz", "/s", 2, 4, "III 5.2.1.7", _ANNEX, "homer"),
+)
+_SPAN = Limit("sweep_span", "", "Hz", 700, math.inf, "III 5.2.1.7", _ANNEX, "homer")
+_LEAST_DUTY = Limit("duty_cycle", "duty_cycle", "", 0.33, math.inf, "III 5.2.1.6", _ANNEX, "homer")
+# No source that we could read confirms these three, so they can only warn.
+_MOST_DUTY = Limit("duty_cycle", "duty_cycle", "", 0, 0.55, family="homer")
+_DEPTH = Limit("modulation_factor", "modulation_factor", "", 0.85, math.inf, family="homer")
+_CARRIER = Limit("homer_carrier", "frequency_offset_hz", "Hz", -6075, 6075, family="homer")
+_STICKS_ERROR_HZ = 50e-6 * HOMER_HZ
+
+
+def check_homer(present: bool | None, how: str, self_test_heard: bool) -> Check:
+    """A missing homer is a fault only if a self-test is known to have run."""
+    if present is None or not (present or self_test_heard):
+        return Check("homer", Status.NOT_MEASURED, how)
+    if present:
+        return Check("homer", Status.PASS, how)
+    return Check("homer", Status.FAIL, Finding("homer.missing", "check_homer", how=how))
+
+
+def check_sweep(homer: Homer | None, calibrated: bool) -> Iterator[Check]:
+    if not homer:
+        return
+    breach, found, errors = Status.FAIL if calibrated else Status.WARN, homer.measurements, homer.uncertainties
+    if found["sweep_direction"] == "down":
+        yield Check("homer.sweep_direction", Status.PASS, Finding("homer.downward", source=_SPAN.source))
+    else:
+        yield Check("homer.sweep_direction", breach, Finding("homer.upward", "have_it_measured", source=_SPAN.source))
+    yield from (against(limit, homer, breach) for limit in _SWEEP)
+    span, error = found["sweep_high_hz"] - found["sweep_low_hz"], errors["sweep_high_hz"] + errors["sweep_low_hz"]
+    yield judge(_SPAN, span - error, span + error, f"{span:g} ± {error:g} Hz", breach)
+    if _DEPTH.key in found:
+        too_long = against(_MOST_DUTY, homer, Status.WARN)
+        yield too_long if too_long.status is Status.WARN else against(_LEAST_DUTY, homer, breach)
+        yield against(_DEPTH, homer, Status.WARN)
+    else:
+        why = Finding("homer.shape_unclear" if _CARRIER.key in found else "homer.needs_iq")
+        yield from (Check(limit.check_id, Status.NOT_MEASURED, why) for limit in (_LEAST_DUTY, _DEPTH))
+    yield _carrier(homer, calibrated)
+
+
+def _carrier(homer: Homer, calibrated: bool) -> Check:
+    if _CARRIER.key not in homer.measurements:
+        return Check(_CARRIER.check_id, Status.NOT_MEASURED, Finding("homer.needs_iq"))
+    offset, reading = homer.measurements[_CARRIER.key], reading_of(_CARRIER, homer)
+    if not homer.tuning_known:
+        indication = Finding("rf.offset", offset=offset)
+        return Check(
+            _CARRIER.check_id, Status.NOT_MEASURED, Finding("rf.no_centre", "give_centre", indication=indication)
+        )
+    error = homer.uncertainties.get("frequency_hz", 0 if calibrated else _STICKS_ERROR_HZ)
+    check = judge(_CARRIER, offset - error, offset + error, reading, Status.WARN)
+    if check.status is Status.WARN or calibrated or "frequency_hz" in homer.uncertainties:
+        return check
+    return Check(check.id, Status.NOT_MEASURED, Finding("rf.uncalibrated", indication=reading))

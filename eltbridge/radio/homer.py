@@ -1,0 +1,186 @@
+"""Measures a homer in a stream of IQ, or its sweep alone in an AM radio's audio."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .dsp import TINY, Array, next_fast_len, rotation, smooth
+from .homer_sweep import LONGEST_SLIDE_S, Slide, Sweep, ToneTracker, follows, sweep_of
+
+SEARCH_HZ = 20_000  # The tolerance and a cheap stick's error, with room to see a carrier that is outside both.
+_FRAME_S = 0.128  # Of each frame, an eighth at either end only lets the filters settle.
+_NARROW, _WIDE = 1024, 4096  # Samples to a frame: about 8 kHz for the tone, and 32 kHz for its shape.
+_MOST_SLIDES = 8
+_CANDIDATES = 4
+_PHASES = 64
+_POINTS = 360
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """A homer's figures. The plot is the tone in Hz against time in ms."""
+
+    measurements: dict[str, Any]
+    uncertainties: dict[str, float]
+    plot: dict[str, Any]
+    sweeps: int
+
+
+class _Frame(NamedTuple):
+    start_s: float
+    in_phase: Array  # The part in phase with the carrier: noise does not lift its bottom, as it does an envelope's.
+    offset_hz: float
+    clipped: bool
+
+
+class HomerReceiver:
+    """Takes blocks of any size, and keeps only the last two seconds. Audio may have a column for each channel.
+
+    `near_hz` is where in the IQ to look, and what offsets are from. Without it, all of the band is searched.
+    """
+
+    def __init__(self, is_iq: bool, rate: float, near_hz: float | None = None) -> None:
+        self._is_iq, self._rate, self._near_hz = is_iq, rate, near_hz
+        self._length = 8 * next_fast_len(math.ceil(rate * _FRAME_S / 8))
+        self._bin_hz = rate / self._length
+        edge = np.minimum(np.arange(self._length), np.arange(self._length)[::-1]) / (self._length // 8)
+        self._taper = (np.sin(np.minimum(edge, 1) * np.pi / 2) ** 2).astype(np.float32)
+        self._searched = np.arange(-self._length // 2, self._length // 2)
+        if near_hz is not None:
+            self._searched = self._searched[np.abs(self._searched * self._bin_hz - near_hz) <= SEARCH_HZ]
+        self._held: list[Array] = []
+        self._frames: deque[_Frame] = deque(maxlen=int((LONGEST_SLIDE_S + 0.5) / (0.75 * _FRAME_S)))
+        self._channels: dict[int, tuple[ToneTracker, list[tuple[Slide, Array | None]]]] = {}
+        self._carrier_frames = 0
+        self.seconds = 0.0
+        self.silent, self.carrier = True, False
+        self.homer: Sighting | None = None
+
+    @property
+    def steady_hz(self) -> float | None:
+        """A tone that was heard, and did not sweep."""
+        return next((tracker.steady_hz for tracker, _ in self._channels.values() if tracker.steady_hz), None)
+
+    def feed(self, samples: Array) -> None:
+        samples = samples[:, None] if samples.ndim == 1 else samples
+        self._held = [*(self._held or [np.zeros((self._length // 8, samples.shape[1]), samples.dtype)]), samples]
+        self.silent = self.silent and not np.any(samples != samples[:1])
+        if sum(map(len, self._held)) < self._length:
+            return
+        held, hop = np.concatenate(self._held), self._length * 3 // 4
+        while len(held) >= self._length:
+            for channel, frame in enumerate(held[: self._length].T):
+                spectrum = np.fft.fft(frame * self._taper, norm="forward")
+                audio = self._demodulate(frame, spectrum) if self._is_iq else self._band(spectrum, 0, _NARROW).real
+                self._follow(channel, _middle(audio))
+            held, self.seconds = held[hop:], self.seconds + hop / self._rate
+        self._held = [held.copy()]
+
+    def finish(self) -> Sighting | None:
+        """The signal has ended: judge what is still held back."""
+        if self._held:
+            self.feed(np.zeros((2 * self._length, self._held[0].shape[1]), self._held[0].dtype))
+        return self.homer
+
+    def _band(self, spectrum: Array, centre: int, count: int) -> Array:
+        bins = np.fft.ifftshift(np.arange(-count // 2, count // 2))
+        shape = np.exp(-((bins / (0.36 * count)) ** 6)) * (np.abs(bins) < self._length // 2)
+        return np.fft.ifft(spectrum.take(centre + bins, mode="wrap") * shape, norm="forward")
+
+    def _demodulate(self, frame: Array, spectrum: Array) -> Array:
+        centre, stands_out = self._find_carrier(spectrum)
+        self._carrier_frames = self._carrier_frames + 1 if stands_out else 0
+        self.carrier |= self._carrier_frames >= 6
+        wide, rate = self._band(spectrum, centre, _WIDE), _WIDE * self._bin_hz
+        carrier = smooth(smooth(wide, 0.008 * rate), 0.008 * rate)
+        steady, lag = _middle(carrier), _WIDE // 16
+        turn = float(np.angle(np.vdot(steady[:-lag], steady[lag:]))) / (2 * np.pi) * rate / lag
+        parts = np.abs(np.concatenate((frame.real[::7], frame.imag[::7])))
+        clipped = 0.99 < parts.max() < 1.01 and np.mean(parts == parts.max()) > 0.05
+        in_phase = _middle((wide * carrier.conj()).real / (np.abs(carrier) + TINY))
+        self._frames.append(_Frame(self.seconds, in_phase, centre * self._bin_hz + turn, bool(clipped)))
+        return np.abs(self._band(spectrum, centre, _NARROW))
+
+    def _find_carrier(self, spectrum: Array) -> tuple[int, bool]:
+        """Of the strongest lines, the one with most in matching sidebands: a spur or a DC spike has none."""
+        levels = np.abs(spectrum[self._searched])
+        floor, apart = np.median(levels[::8]), int(2000 / self._bin_hz)
+        sides, lines = np.arange(int(250 / self._bin_hz), apart), list[tuple[float, int, bool]]()
+        for _ in range(_CANDIDATES):
+            peak = int(levels.argmax())
+            centre, stands_out = int(self._searched[peak]), bool(levels[peak] > 10 * floor)
+            if stands_out or not lines:
+                above, below = (spectrum.take(centre + way * sides, mode="wrap") for way in (1, -1))
+                # A square wave's harmonics mirror each other about any point, but only a carrier is as strong as they.
+                lines.append((min(abs(np.sum(above * below)), levels[peak] ** 2), centre, stands_out))
+            levels[max(0, peak - apart) : peak + apart] = 0
+        return max(lines)[1:]
+
+    def _follow(self, channel: int, audio: Array) -> None:
+        if channel not in self._channels:
+            self._channels[channel] = ToneTracker(_NARROW * self._bin_hz), []
+        tracker, chain = self._channels[channel]
+        for slide in tracker.feed(audio):
+            if chain and not follows(chain[-1][0], slide):
+                chain.clear()
+            chain[:] = [*chain[1 - _MOST_SLIDES :], (slide, self._carrier_figures(slide) if self._is_iq else None)]
+            # An odd slide before a homer must not hide it, so the shorter runs are tried too.
+            for first in range(len(chain) - (self.homer.sweeps if self.homer else 2)):
+                slides, figures = zip(*chain[first:], strict=True)
+                if sweep := sweep_of(slides):
+                    self.homer = _sighting(sweep, slides, figures if self._is_iq else ())
+                    break
+
+    def _carrier_figures(self, slide: Slide) -> Array:
+        """The offset, the modulation factor, the duty cycle and their noise, from the slide's average cycle."""
+        rate, frames = _WIDE * self._bin_hz, self._frames
+        signal = np.concatenate([frame.in_phase for frame in frames])
+        times = frames[0].start_s + np.arange(len(signal)) / rate
+        inside = (times > slide.times[0] + 0.008) & (times < slide.times[-1] - 0.008)
+        signal, cycles = signal[inside], np.cumsum(np.interp(times[inside], *slide)) / rate
+        slip = (signal - signal.mean()) * rotation(-cycles)
+        cycles += np.angle(smooth(smooth(slip, 0.012 * rate), 0.012 * rate)) / (2 * np.pi)
+        phases = np.floor(cycles * _PHASES).astype(np.intp) % _PHASES
+        cycle = np.bincount(phases, signal, _PHASES) / np.maximum(np.bincount(phases, minlength=_PHASES), 1)
+        upper = cycle >= (cycle.max() + cycle.min()) / 2
+        top, bottom = np.median(cycle[upper]), np.median(cycle[~upper])
+        if top - bottom < 0.79 * np.ptp(cycle):  # Rounded, so its medians fall short: a sine's are at 0.71.
+            rounded = smooth(np.tile(cycle, 3), 3)[_PHASES:-_PHASES]
+            top, bottom = rounded.max(), rounded.min()
+        fine = np.interp(np.arange(0, _PHASES, 0.05), np.arange(_PHASES), cycle, period=_PHASES)
+        noise = np.std(signal - cycle[phases]) * math.sqrt(_PHASES / len(signal)) / (top + bottom)
+        during = [frame for frame in frames if slide.times[0] - 0.75 * _FRAME_S < frame.start_s < slide.times[-1]]
+        offset = np.median([frame.offset_hz for frame in during]) - (self._near_hz or 0)
+        if any(frame.clipped for frame in during):
+            return np.array([offset, np.nan, np.nan, np.nan])
+        return np.array([offset, (top - bottom) / (top + bottom), np.mean(fine > (top + bottom) / 2), noise])
+
+
+def _middle(frame: Array) -> Array:
+    return frame[len(frame) // 8 : -len(frame) // 8]
+
+
+def _sighting(sweep: Sweep, slides: Sequence[Slide], figures: Sequence[Array]) -> Sighting:
+    low, high = sorted((sweep.first_hz, sweep.last_hz))
+    found = {
+        "sweep_low_hz": (low, sweep.end_error_hz, 0),
+        "sweep_high_hz": (high, sweep.end_error_hz, 0),
+        "sweep_rate_hz": (sweep.rate_hz, max(0.01, sweep.rate_error_hz), 2),
+    }
+    if figures:
+        offset, depth, duty, noise = np.median(figures, axis=0)
+        found["frequency_offset_hz"] = offset, 5, 0
+        if noise < 0.05:  # Not if it is weak, or clipped.
+            found["modulation_factor"] = min(depth, 1), 0.02 + 2 * noise, 2
+            found["duty_cycle"] = duty, 0.01 + noise / max(depth, 0.05), 2
+    measurements: dict[str, Any] = {key: round(float(value), places) + 0.0 for key, (value, _, places) in found.items()}
+    measurements["sweep_direction"] = "down" if sweep.first_hz > sweep.last_hz else "up"
+    times, tones = (np.concatenate(each) for each in zip(*slides[:4], strict=True))
+    drawn = np.interp(np.linspace(times[0], times[-1], _POINTS), times, tones)
+    plot = {"from": 0, "to": round(1000 * float(times[-1] - times[0])), "y": [round(float(tone)) for tone in drawn]}
+    errors = {key: round(float(error), places) for key, (_, error, places) in found.items()}
+    return Sighting(measurements, errors, plot, len(slides))
