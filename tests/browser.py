@@ -42,6 +42,8 @@ class BenchPage:
     def device(self, role, name, extra=None):
         self.page.locator(f"#{role} select").select_option(name)
         if extra:
+            if (options := self.page.locator(f"#{role} button")).is_visible():
+                options.click()
             self.page.locator(f"#{role} input").fill(extra)
 
     def begin(self, code, programmer="sim", extra=None):

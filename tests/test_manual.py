@@ -61,5 +61,5 @@ def test_every_page_and_picture_is_shown_somewhere():
 @pytest.mark.parametrize(("page", "language"), [("walkthrough.md", "en"), ("walkthrough.he.md", "he")])
 def test_the_walkthrough_names_the_pages_buttons(page, language):
     text = (ROOT / "docs" / page).read_text("utf-8")
-    for button in ("Code and verify the ELT", "Write it", "Done, go on", "Check it", "Get the printout (PDF)"):
+    for button in ("Code and verify the ELT", "Show the values", "Done, go on", "Check it", "Get the printout (PDF)"):
         assert f"**{catalogue(language).entry(button, 1)}**" in text

@@ -161,7 +161,7 @@ def test_the_commonest_job_by_keyboard_with_a_photograph(bench):
 
 def test_an_export_dropped_at_the_prompt_answers_it(bench):
     bench.begin(BY_MARK, "guided")
-    bench.press("Write it")
+    bench.press("Show the values")
     bench.press("Done, go on")
     bench.sees("type or paste", "#question")
     bench.choose_files("#run-drop", good=SHORT_BURST, bad=LONG_BURST)
@@ -177,7 +177,7 @@ def test_an_export_dropped_at_the_prompt_answers_it(bench):
 
 def test_a_pdf_with_an_unknown_label_is_asked_about_once(bench):
     bench.begin(BY_MARK, "guided")
-    bench.press("Write it")
+    bench.press("Show the values")
     bench.press("Done, go on")
     bench.sees("type or paste", "#question")
     bench.drop("report.pdf", as_pdf([["Expected", LONG_BURST], ["Trame lue", SHORT_BURST]]))

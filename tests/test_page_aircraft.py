@@ -81,7 +81,7 @@ def test_from_application_to_bundle_in_hebrew(browser):
         bench.enter('הקוד שהתקבל מרת"א', BY_MARK)
         bench.press("שמירת הקוד")
         reached(bench, 2)
-        for words in ("קידוד המשדר", "קידוד ואימות המשדר", "כתיבה", "בוצע, המשך"):
+        for words in ("קידוד המשדר", "קידוד ואימות המשדר", "הצגת הערכים", "בוצע, המשך"):
             bench.press(words)
         bench.page.locator("textarea").fill(SHORT_BURST)
         fits(bench)

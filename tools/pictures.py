@@ -80,7 +80,7 @@ class Tour:
 
     def begin(self) -> None:
         self.press("Code and verify the ELT")
-        self.press("Write it")
+        self.press("Show the values")
         self.offered("Done, go on")
 
     def type_reading(self, reading: str) -> None:

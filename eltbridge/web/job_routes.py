@@ -9,6 +9,7 @@ from .. import jobs
 from ..bench.job import Details
 from ..bench.operator import Operator
 from ..bench.record import Record
+from ..bench.spec import DeviceSpec
 from ..files.dates import today
 from ..files.home import home, made_private
 from ..files.reports.documents import report_text
@@ -24,6 +25,8 @@ from .runner import PageOperator, Runner
 from .uploads import Uploads
 from .views import View, checks_view, identity_view, record_view
 from .wording import chosen_language
+
+_WRITTEN_BY_HAND = ("guided", "straps")
 
 
 def printout_folder() -> Path:
@@ -66,7 +69,8 @@ def job_routes(runner: Runner, uploads: Uploads) -> Blueprint:
             return jobs.verify(assigned, operator=operator, **options)
 
         plan = {"writes": bool(programmer), "assigned": identity_view(assigned), "photos": len(photos)}
-        run = runner.start(plan | {"from_file": from_file}, job)
+        by_hand = bool(programmer and DeviceSpec.parse(programmer).name in _WRITTEN_BY_HAND)
+        run = runner.start(plan | {"from_file": from_file, "by_hand": by_hand}, job)
         if not form.text("upload"):
             # A test from an aircraft's file is no choice to do without the programmer.
             remember({"tester": tester} | ({} if from_file and not programmer else {"programmer": programmer or ""}))
@@ -75,6 +79,15 @@ def job_routes(runner: Runner, uploads: Uploads) -> Blueprint:
     @routes.get("/run")
     def state() -> View:
         return {"run": runner.current and runner.current.state()}
+
+    @routes.get("/run/<run_id>/signal")
+    def signal(run_id: str) -> View:
+        return {"frames": runner.named(run_id).frames_after(request.args.get("after", 0, int))}
+
+    @routes.post("/wiring")
+    def wiring_understood() -> View:
+        remember({"wiring": "understood"})
+        return {}
 
     @routes.get("/run/<run_id>/result")
     def result(run_id: str) -> View:

@@ -3,20 +3,22 @@
 import contextlib
 import secrets
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..bench.operator import Operator, Prompt
+from ..bench.operator import Operator, Prompt, Signal
 from ..bench.record import Record
 from ..findings import Finding
 from ..message.errors import EltbridgeError, InputError
 from ..papers.saving import EvidenceError
-from .views import prompt_view, prose
+from .views import View, prompt_view, prose, signal_view
 
 _ANSWER_TYPES = {"wait": (bool,), "confirm": (bool,), "attest": (bool, type(None)), "ask": (str,)}
 # A cancel never comes between a write and its read-back.
 _STEPS_OF_A_WRITE = ("readback",)
+MOST_FRAMES = 400  # More than the page's waterfalls hold.
 
 
 class BusyError(EltbridgeError):
@@ -37,6 +39,8 @@ class PageOperator(Operator):
         self._question: dict[str, Any] | None = None
         self._answer: Any = None
         self._fraction: float | None = None
+        self._frames: deque[View] = deque(maxlen=MOST_FRAMES)
+        self._frame_count = 0
         self._cancelled = False
 
     def state(self) -> dict[str, Any]:
@@ -49,6 +53,7 @@ class PageOperator(Operator):
                 "alarm": prompt_view(self._alarms[0]) if self._alarms else None,
                 "question": self._question,
                 "progress": self._fraction,
+                "frames": self._frame_count,
                 "photos": [photo.name for photo in self.photos],
                 "cancelled": self._cancelled,
                 "ended": self.ended,
@@ -101,6 +106,15 @@ class PageOperator(Operator):
 
     def progress(self, fraction: float) -> None:
         self._fraction = round(fraction, 2)
+
+    def listening(self, seconds_left: float, signal: Signal) -> None:
+        with self._changed:
+            self._frame_count += 1
+            self._frames.append({"number": self._frame_count, **signal_view(seconds_left, signal)})
+
+    def frames_after(self, number: int) -> list[View]:
+        with self._changed:
+            return [frame for frame in self._frames if frame["number"] > number]
 
     def checkpoint(self) -> None:
         if self._cancelled:

@@ -1,10 +1,11 @@
 """Prompts, messages and Records, laid out for the page. Nothing is judged here."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
 from ..bench.grading import Graded, grade
-from ..bench.operator import Prompt
+from ..bench.operator import Prompt, Signal
 from ..bench.record import Record, Verdict
 from ..findings import Finding, code_of
 from ..message.decoder import decode
@@ -12,9 +13,11 @@ from ..message.message import Message, Row
 from ..papers.id_and_photo import by_photo, shown_checks, statement
 from ..papers.plots import PLOTS
 from ..rules.check import Check
+from .wording import Apart
 
 View = dict[str, Any]
 MOST_ROWS = 200
+MOST_BINS, QUIETEST_DB = 512, -140
 
 
 def prose(said: object) -> str:
@@ -33,6 +36,15 @@ def _coded(said: Any) -> Any:
     if isinstance(said, Finding):
         return {"code": said.code, "text": said, "values": {name: _coded(each) for name, each in said.values.items()}}
     return [*map(_coded, said)] if isinstance(said, list) else {"code": None, "text": said}
+
+
+def signal_view(seconds_left: float, signal: Signal) -> View:
+    """Bins are merged by their peak, so that a narrow carrier stays in sight. JSON has no minus infinity."""
+    spectrum, width = signal.spectrum_db, math.ceil(len(signal.spectrum_db) / MOST_BINS) or 1
+    peaks = [round(max(QUIETEST_DB, *spectrum[at : at + width])) for at in range(0, len(spectrum), width)]
+    level = {"level_dbfs": round(max(QUIETEST_DB, signal.level_dbfs)), "clipping": bool(signal.clipping)}
+    band = [float(signal.low_hz), float(signal.high_hz)]
+    return {"seconds_left": math.ceil(max(0, seconds_left)), "band": band, "spectrum_db": peaks, **level}
 
 
 def identity_view(message: Message) -> View:
@@ -106,6 +118,7 @@ def record_view(record: Record) -> View:
         **{key: value for key, value in record.to_dict().items() if key != "bursts"},
         **{key: prose(getattr(record, key)) for key in ("headline", "beacon_state")},
         **{key: [*map(prose, getattr(record, key))] for key in ("marks", "conditions", "notes")},
+        "headline_parts": Apart(record.headline),
         "devices": [vars(device) | {"description": prose(device.description)} for device in record.devices],
         "meaning": Finding("photo.meaning" if by_photo(record) else f"meaning.{record.verdict.lower()}"),
         "statement": statement(record) if by_photo(record) else [],

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+from dataclasses import dataclass
 from typing import Any
 
 from flask import current_app, request
@@ -15,6 +16,13 @@ from .job_form import remembered
 
 # An upload's folder, or the marks of a link, which nobody's text may bring.
 _NEVER_SHOWN = "{}[\\\\/][0-9a-f]{{8}}[\\\\/]|[\ufff9-\ufffb]"
+
+
+@dataclass(frozen=True)
+class Apart:
+    """Leaves as two texts: what was found, and what to do about it."""
+
+    said: str
 
 
 def chosen_language() -> str:
@@ -52,6 +60,8 @@ class PageWording(Wording):
     def throughout(self, view: Any) -> Any:
         if isinstance(view, dict):
             return {key: self.throughout(each) for key, each in view.items()}
+        if isinstance(view, Apart):
+            return self.parts(view.said)
         if isinstance(view, list | tuple):
             return [self.throughout(each) for each in view]
         return self(view) if isinstance(view, Finding) else view

@@ -7,12 +7,12 @@ const NAMES = {
   guided: _("The maker's software, with the values shown here"),
   hex: _("A commercial tester: I type what it shows"),
   straps: _("Address straps or switches, set by hand"),
-  rtlsdr: _("RTL-SDR stick"),
+  rtlsdr: _("RTL-SDR stick, plugged in here"),
   audio: _("FM receiver into the sound card"),
   sarsatjrx: _("SarsatJRX receiver"),
   rp2040: _("RP2040 receiver"),
   mtrx: _("MT-RX or 406-SD-1 receiver"),
-  rtl_tcp: _("RTL-SDR over the network"),
+  rtl_tcp: _("RTL-SDR stick on an rtl_tcp server"),
   link: _("Bench Link adapter, serial"),
   "link-usb": _("Bench Link adapter, USB"),
   profile: _("A device described by a profile"),
@@ -35,6 +35,11 @@ export class Picker {
     this.select = $(`#${role} select`);
     this.extra = $(`#${role} input`);
     this.select.addEventListener("change", () => this.choose(this.select.value));
+    this.more = $(`#${role} button`);
+    this.more.onclick = () => {
+      [this.more.hidden, this.extra.parentElement.hidden] = [true, false];
+      this.extra.focus();
+    };
   }
 
   offer(found) {
@@ -54,7 +59,7 @@ export class Picker {
   }
 
   get needsTarget() {
-    return this.driver?.example.includes(":") && this.driver.name !== "file";
+    return this.driver?.example.includes(":") && !["file", "rtlsdr"].includes(this.driver.name);
   }
 
   // `device` is a whole device string, or a driver's name.
@@ -64,10 +69,11 @@ export class Picker {
     if (this.select.selectedIndex < 0) this.select.selectedIndex = 0;
     const port = this.found.ports.find((each) => each.may_be.includes(name))?.port;
     this.extra.value = this.select.value === name ? rest || port || "" : "";
-    this.extra.placeholder = this.needsTarget ? this.driver.example.replace(/^[^:]*:/, "") : "";
-    this.extra.parentElement.hidden =
-      !this.needsTarget && !this.extra.value && !Object.keys(this.driver?.options ?? {}).length;
-    fill(this.extra.previousElementSibling, this.needsTarget ? _("Port or address") : _("Options, if any"));
+    const options = Object.keys(this.driver?.options ?? {}).map((key) => `${key}=`);
+    this.extra.placeholder = this.needsTarget ? this.driver.example.replace(/^[^:]*:/, "") : options.join(" ");
+    const wanted = this.needsTarget || this.extra.value || name === "file";
+    [this.extra.parentElement.hidden, this.more.hidden] = [!wanted, wanted || !options.length];
+    fill(this.extra.previousElementSibling, this.needsTarget ? _("Port or address") : _("Options"));
   }
 
   get device() {

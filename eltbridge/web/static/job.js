@@ -5,6 +5,7 @@ import { Picker, listPorts } from "./devices.js";
 import { $, fill, kept, restore, valuesOf } from "./dom.js";
 import { onFiles } from "./drop.js";
 import { checks, identity, notice } from "./parts.js";
+import { forgetBenchCheck, setUpBenchCheck } from "./set_up.js";
 import { _, say } from "./words.js";
 
 const IDENTITY = ["expect", "tail", "address", "address_octal", "operator"];
@@ -17,6 +18,7 @@ const attachments = new Attachments(pickers, refresh);
 const { draft } = kept;
 let usualTechnician = "";
 let usualProgrammer = "";
+let benchChosen = "";
 
 const devices = () => Object.fromEntries(Object.entries(pickers).map(([role, picker]) => [role, picker.device]));
 const hasIdentity = () => IDENTITY.some((name) => valuesOf(form)[name]?.trim());
@@ -30,6 +32,7 @@ async function meaning() {
     identity(code),
     broken && notice(_("This code breaks a rule, so it will not be written."), "fail"),
     form.elements.by.value !== "code" && say(_("Compare this with the code that the authority assigned."), "p.quiet"),
+    say(_("Rules, applied to the assigned code"), "h3"),
     checks(code.checks),
   ];
 }
@@ -39,6 +42,7 @@ function refresh() {
     group.hidden = group.disabled = !group.dataset.by.split(" ").includes(form.elements.by.value);
   }
   fill($("#start"), programmer.device ? _("Code and verify the ELT") : _("Verify the ELT"));
+  if (benchChosen !== (benchChosen = JSON.stringify(devices()))) forgetBenchCheck();
   kept.draft = { values: valuesOf(form), devices: devices(), files: attachments.files };
   showMeaning(meaning);
 }
@@ -82,6 +86,7 @@ export async function findDevices() {
 export function clearJob() {
   const staying = [form.elements.technician, ...form.querySelectorAll(".device :is(select, input)")];
   const values = staying.map((control) => control.value);
+  forgetBenchCheck();
   form.reset();
   form.elements.from_file.value = "";
   staying.forEach((control, n) => (control.value = values[n]));
@@ -114,6 +119,7 @@ export function setUpJob(start) {
     event.preventDefault();
     return (starting ??= start(request()).finally(() => (starting = null)));
   });
+  setUpBenchCheck(() => ({ ...devices(), ...(attachments.inUse && attachments.source) }));
   programmer.select.addEventListener("change", followProgrammer);
   programmer.extra.oninput = () => programmer.select.value === tester.select.value && followProgrammer();
   $("#practise").onclick = () => {

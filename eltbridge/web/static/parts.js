@@ -30,6 +30,7 @@ export const status = (kind) => h(`span.status.${kind}`, sign(SIGNS[kind] ?? "â€
 export const notice = (text, kind = "") => say(text, `p.notice.${kind}`);
 export const refusal = (error) => notice(error.message, "fail");
 export const card = (title, ...children) => h("div.card", say(title, "h3"), children);
+export const withRemedy = ([found, remedy]) => [say(found, "p"), remedy && say(remedy, "p.remedy")];
 export const typed = (text) => h("bdi", text);
 
 export function button(label, action, kind = "") {

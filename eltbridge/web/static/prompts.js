@@ -30,22 +30,22 @@ function entry(answer, question) {
   return [h("label.field", say(_("What the tester shows")), box), h("p.actions", send, nothing)];
 }
 
-function controls(answer, question) {
+function controls(answer, question, byHand) {
   if (question.kind === "ask") return entry(answer, question);
   const offer = (label, value, kind) => button(label, () => answer(value), kind);
   const unsure = question.topic === "label" ? _("I do not know") : _("I did not listen");
   const offers = {
     wait: offer(_("Done, go on"), true, "primary"),
-    confirm: [offer(_("Write it"), true, "primary"), offer(_("Do not write"), false)],
+    confirm: [offer(byHand ? _("Show the values") : _("Write it"), true, "primary"), offer(_("Do not write"), false)],
     attest: [offer(_("Yes"), true), offer(_("No"), false), offer(unsure, null)],
   };
   return h("p.actions", offers[question.kind]);
 }
 
-export function showQuestion(question, answer) {
+export function showQuestion(question, answer, byHand) {
   const box = $("#question");
   box.hidden = !question;
-  fill(box, question && [words(question), controls(answer, question)]);
+  fill(box, question && [words(question), controls(answer, question, byHand)]);
   // The card takes the focus, not its button: an Enter that is still held must not confirm a write.
   if (question) ($("textarea", box) ?? box).focus();
 }

@@ -2,7 +2,7 @@
 import { download } from "./api.js";
 import { $, h, withAttributes } from "./dom.js";
 import { bits } from "./message.js";
-import { SIGNS, button, card, checks, hex, identity, notice, rows, sign, typed } from "./parts.js";
+import { SIGNS, button, card, checks, hex, identity, notice, rows, sign, typed, withRemedy } from "./parts.js";
 import { plot } from "./plots.js";
 import { _, entry, say } from "./words.js";
 
@@ -22,7 +22,7 @@ function verdict(record) {
   const reason = h(
     "div",
     say(record.meaning, "p"),
-    record.evidence !== "id_and_photo" && say(record.headline, "p"),
+    record.evidence !== "id_and_photo" && withRemedy(record.headline_parts),
     due,
   );
   return withAttributes(h(`div.verdict.${record.verdict}.${record.evidence ?? ""}`, word, reason), {

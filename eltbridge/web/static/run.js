@@ -7,6 +7,8 @@ import { button, fileHash, fileLine, identity, notice } from "./parts.js";
 import { showAlarm, showQuestion, words } from "./prompts.js";
 import { focusVerdict, result } from "./result.js";
 import { warnOfBackup } from "./safekeeping.js";
+import { followSignal } from "./scope.js";
+import { wiringUnderstood } from "./wiring.js";
 import { _, say } from "./words.js";
 
 const STEPS = [
@@ -22,7 +24,7 @@ const NOTICES = ["unfinished", "trace_failed", "new_key", "original_not_kept", "
 const POLL_MS = 300;
 const drawn = {};
 let run = null;
-let requests = 0;
+let [actionsBegun, actionsEnded] = [0, 0];
 let following = true;
 
 // Redrawing only what changed keeps the focus, and what is being typed.
@@ -33,13 +35,12 @@ function onChange(part, value, draw) {
   draw();
 }
 
-async function update(request) {
-  const mine = ++requests;
-  const state = await request;
-  if (mine === requests) show(state.run);
+async function update(reply) {
+  actionsBegun++;
+  show(await reply.finally(() => actionsEnded++));
 }
 
-const act = (action, body) => update(post(`run/${run.id}/${action}`, body));
+const act = (action, body) => update(post(`run/${run.id}/${action}`, body).then((state) => state.run));
 
 function drawSteps() {
   const current = run.steps.findLast((step) => STEPS.some(([name]) => name === step));
@@ -115,7 +116,7 @@ function show(state) {
   onChange("result", run?.ended && run.id, () => run?.ended && drawResult().catch(() => delete drawn.result));
   const question = run?.question;
   const answer = (value) => act("answer", { question: question.id, value });
-  onChange("question", question?.id, () => showQuestion(question, answer));
+  onChange("question", question?.id, () => showQuestion(question, answer, run?.plan.by_hand));
   if (!running) return;
   onChange("steps", [run.id, run.steps], drawSteps);
   onChange("told", [run.id, run.told, !question], drawTold);
@@ -123,15 +124,15 @@ function show(state) {
   onChange("photos", [run.id, run.photos], () => fill($("#run-photos ul"), photos));
   onChange("cancel", run.cancelled, () => fill($("#cancel"), run.cancelled ? _("Stopping…") : _("Cancel the job")));
   $("#simulated").hidden = !run.told.some((prompt) => prompt.topic === "simulated");
+  $("#scope").hidden = !run.frames || Boolean(question);
   $("#run-photos").hidden = !question;
   $("#elsewhere").hidden = sessionStorage.run === run.id;
   Object.assign($("#progress"), { hidden: run.progress === null, value: run.progress ?? 0 });
 }
 
 export async function start(request) {
-  const started = await post("run", request);
-  sessionStorage.run = started.id;
-  await update({ run: started });
+  if (!(await wiringUnderstood(request))) return;
+  await update(post("run", request).then((started) => ((sessionStorage.run = started.id), started)));
 }
 
 async function takeFiles(files) {
@@ -150,7 +151,10 @@ async function poll() {
   if (!following) return;
   const offline = $("#offline");
   try {
-    await update(get("run"));
+    const endedBefore = actionsEnded;
+    const state = await get("run");
+    if (actionsBegun === endedBefore) show(state.run); // One that crossed an action may be older than its reply.
+    await followSignal(run);
     offline.hidden = true;
   } catch (error) {
     if (offline.hidden && following) showTrouble(error.message, offline);
