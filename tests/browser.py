@@ -11,6 +11,20 @@ from playwright.sync_api import expect, sync_playwright
 from support import started
 
 expect.set_options(timeout=30_000)
+SMALL_LAPTOP = {"width": 1366, "height": 650}
+# Noise is drawn blue, and a strong signal green or yellow.
+BRIGHT = """(band) => document.querySelectorAll("canvas + canvas")[band]?.getContext("2d")
+    .getImageData(0, 0, 512, 100).data.some((green, n, pixels) => n % 4 === 1 && green > pixels[n + 1] + 20)"""
+# Each control is tried at the top, the middle and the foot of the window, where a floating one would hide it.
+COVERED = """() => [...(document.querySelector(":modal") ?? document)
+    .querySelectorAll("button, a, select, summary, textarea, label")]
+    .filter((each) => each.checkVisibility())
+    .filter((each) => ["start", "center", "end"].some((block) => {
+        each.scrollIntoView({ block });
+        const { x, y, width, height } = each.getClientRects()[0];
+        return !each.contains(document.elementFromPoint(x + width / 2, y + height / 2));
+    }))
+    .map((each) => each.textContent)"""
 
 
 @contextlib.contextmanager
@@ -71,6 +85,16 @@ class BenchPage:
 
     def sees(self, words, within="body"):
         expect(self.page.locator(within).locator("visible=true")).to_contain_text(words, use_inner_text=True)
+
+    def sees_a_signal(self, band=0):
+        """On that waterfall, which keeps its picture after the job has ended."""
+        while not self.page.evaluate(BRIGHT, band):
+            assert self.page.locator("#run").is_visible() or self.page.evaluate(BRIGHT, band)
+            self.page.wait_for_timeout(100)
+
+    def fits(self):
+        assert self.page.evaluate(COVERED) == []
+        assert self.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
     def verdict_is(self, word):
         self.sees(word, ".verdict h2")

@@ -72,6 +72,21 @@ def test_the_pamphlets_three_examples_reach_a_pdf(bench):
     expect(bench.page.locator("#programmer select")).to_have_value("sim")
 
 
+def test_next_elt_focuses_the_code_though_a_poll_overtakes_it(bench):
+    bench.begin(BY_MARK)
+    bench.press("Write it")
+    bench.verdict_is("PASS")
+    dismissals, polls = [], []
+    bench.page.route("**/dismiss", lambda route: dismissals.append(route))
+    bench.press("Next ELT")
+    bench.page.route("**/api/run", lambda route: polls.append(route))
+    while not (polls and dismissals):
+        bench.page.wait_for_timeout(50)
+    dismissals[0].continue_()
+    expect(bench.page.locator("[name=expect]")).to_be_focused()
+    polls[0].continue_()
+
+
 def test_meaning_and_broken_rules_show_as_you_type(bench):
     bench.enter("Paste the code that the authority assigned", "B58642B7638OEE1")
     bench.sees("the letter O", "#meaning")
@@ -84,6 +99,8 @@ def test_a_fail_shows_its_differing_field(bench):
     bench.begin(BY_MARK, "sim", "fault=dongle_overwrite")
     bench.press("Write it")
     bench.verdict_is("FAIL")
+    bench.sees("4X-ABC", ".verdict p:has(+ .remedy)")
+    expect(bench.page.locator(".verdict .remedy")).to_have_css("font-weight", "700")
     differing = bench.page.locator(".bits .differs")
     expect(differing).to_have_text([re.compile("registration.*4X-ABC.*Should be 4X-NIV")])
     heard = int(eltbridge.encode(tail="4X-ABC").hex_id, 16)

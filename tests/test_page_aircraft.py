@@ -6,22 +6,12 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from browser import bench_page, chromium
+from browser import SMALL_LAPTOP, bench_page, chromium
 from eltbridge.files.home import home
 from eltbridge.papers.authenticity import examine
 from eltbridge.settings import load_settings
 from support import BY_ADDRESS, BY_MARK, SHORT_BURST, cli, json_lines, pdf_text
 
-SMALL_LAPTOP = {"width": 1366, "height": 650}
-# Each control is tried at the top, the middle and the foot of the window, where a floating one would hide it.
-COVERED = """() => [...document.querySelectorAll("button, a, select, summary, textarea, label")]
-    .filter((each) => each.checkVisibility())
-    .filter((each) => ["start", "center", "end"].some((block) => {
-        each.scrollIntoView({ block });
-        const { x, y, width, height } = each.getClientRects()[0];
-        return !each.contains(document.elementFromPoint(x + width / 2, y + height / 2));
-    }))
-    .map((each) => each.textContent)"""
 
 
 @pytest.fixture(scope="module")
@@ -41,14 +31,9 @@ def picture():
     return content.getvalue()
 
 
-def fits(bench):
-    assert bench.page.evaluate(COVERED) == []
-    assert bench.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-
-
 def reached(bench, stages):
     expect(bench.page.locator(".stages .done")).to_have_count(stages)
-    fits(bench)
+    bench.fits()
 
 
 def open_file(bench, **facts):
@@ -73,7 +58,7 @@ def test_from_application_to_bundle_in_hebrew(browser):
         for label, text in {"שם המפעיל": "Example Air", "דגם המשדר": "ME406", "מספר סידורי של המשדר": "170-1"}.items():
             bench.enter(label, text)
         bench.page.locator('[name="elt.0.kind"]').select_option("fixed")
-        fits(bench)
+        bench.fits()
         bench.press("שמירה")
         application = pdf_text(bench.pdf("הדפסת הבקשה"))
         assert all(text in application for text in ("4X-NIV", "Example Air", "170-1"))
@@ -84,10 +69,10 @@ def test_from_application_to_bundle_in_hebrew(browser):
         for words in ("קידוד המשדר", "קידוד ואימות המשדר", "הצגת הערכים", "בוצע, המשך"):
             bench.press(words)
         bench.page.locator("textarea").fill(SHORT_BURST)
-        fits(bench)
+        bench.fits()
         bench.page.keyboard.press("Enter")
         bench.verdict_is("עבר")
-        fits(bench)
+        bench.fits()
         record = examine(bench.pdf("הורדת התדפיס (PDF)")).record
         assert (record.details.owner, record.details.elt_serial) == ("Example Air", "170-1")
         bench.page.get_by_role("button", name="חזרה אל").click()
@@ -175,7 +160,7 @@ def test_nothing_covers_a_control_on_a_small_laptop(browser, locale):
         for link in bench.page.locator("nav a").all():
             link.click()
             expect(link).to_have_attribute("aria-current", "page")
-            fits(bench)
+            bench.fits()
 
 
 def test_quit_ends_the_program(bench):

@@ -10,12 +10,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-import numpy as np
 from PIL import Image
 from playwright.sync_api import expect
 
 from eltbridge.findings import Wording
-from eltbridge.radio.modulate import Waveform, modulate, noise
 from eltbridge.settings import change_settings
 from eltbridge_drivers.simulator.beacon import FACTORY_ID
 
@@ -23,11 +21,11 @@ ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "tests"))
 
 from browser import bench_page, chromium  # noqa: E402
-from radio_stand_ins import as_cu8, paced_rtl_tcp  # noqa: E402
+from radio_stand_ins import burst_of, tunable_rtl_tcp  # noqa: E402
 from support import BY_MARK, SHORT_BURST  # noqa: E402
 
 FOLDER = ROOT / "docs/pictures"
-WIDTH, RATE, MOST_BYTES = 1200, 1_024_000, 80_000
+WIDTH, MOST_BYTES = 1200, 80_000
 SHOPS = {
     "en": {"shop_name": "Example Avionics (invented)", "technician": "A. Example"},
     "he": {"shop_name": "מכון לדוגמה (נתונים בדויים)", "technician": "ישראל ישראלי"},
@@ -107,15 +105,21 @@ class Tour:
         self.shoot("fail", "#result .columns")
 
     def with_a_stick(self) -> None:
-        burst = modulate(SHORT_BURST, RATE, Waveform(offset_hz=-113_000))
-        burst += noise(len(burst), RATE, 75, np.random.default_rng(0))
-        with paced_rtl_tcp(RATE) as stick:
+        with tunable_rtl_tcp() as stick:
             self.fill_in(*stick.device.split(":", 1))
+            self.press("Check the bench")
+            save(self.page.locator("#wiring").screenshot(), f"wiring.{self.language}")
+            self.press("It is wired safely")
+            self.page.locator("#bench-checked .pass.notice").wait_for()
+            save(self.page.locator("#bench-checked").screenshot(), f"bench.{self.language}")
             self.begin()
             self.press("Done, go on")
-            self.bench.sees(Wording(self.language).compose("prompt.self_test", "", {"seconds": 60})[-20:], "#told")
+            self.page.locator("#scope").wait_for()
+            self.page.wait_for_timeout(4000)
+            stick.send(burst_of(SHORT_BURST), 406_037_000)
+            self.bench.sees_a_signal()
+            self.page.wait_for_timeout(1000)
             self.shoot("listening")
-            stick.send(as_cu8(0.3 * burst))
             self.page.locator(".verdict.PASS").wait_for()
         save(self.page.locator(".card:has(.plots)").screenshot(), f"radio.{self.language}")
         self.print_page("radio-printout", 2)

@@ -9,6 +9,8 @@ from .. import jobs
 from ..bench.job import Details
 from ..bench.operator import Operator
 from ..bench.record import Record
+from ..bench.registry import ROLES
+from ..bench.set_up import check_bench, is_ready
 from ..bench.spec import DeviceSpec
 from ..files.dates import today
 from ..files.home import home, made_private
@@ -24,7 +26,7 @@ from .job_form import Form, remember
 from .runner import PageOperator, Runner
 from .uploads import Uploads
 from .views import View, checks_view, identity_view, record_view
-from .wording import chosen_language
+from .wording import Apart, chosen_language
 
 _WRITTEN_BY_HAND = ("guided", "straps")
 
@@ -49,6 +51,14 @@ def job_routes(runner: Runner, uploads: Uploads) -> Blueprint:
         rules = Catalogue().rulebook(options.get("authority"), assigned.country)
         checks = rules.check(assigned, details.for_id(assigned).facts())
         return {**identity_view(assigned), "checks": checks_view(checks)}
+
+    @routes.post("/bench")
+    def try_devices() -> View:
+        form = Form(request.json)
+        roles = {role: form.text(role) for role in ROLES} | {"tester": form.tester(uploads)}
+        with runner.idle():
+            checks = check_bench(roles, Operator())
+        return {"ready": is_ready(checks), "checks": [{"status": c.status, "parts": Apart(c.detail)} for c in checks]}
 
     @routes.post("/run")
     def start() -> View:

@@ -157,6 +157,8 @@ class Runner:
 
     def stop(self) -> None:
         """Cancel any job, and wait until its Record is saved."""
+        with self._lock:  # A check of the bench ends first, and lets its devices go.
+            pass
         if self.current and self._thread:
             self.current.cancel()
             while self._thread.is_alive():

@@ -1,0 +1,94 @@
+"""The bench page with a stand-in stick, in Chromium."""
+
+import math
+
+import pytest
+from playwright.sync_api import expect
+
+import eltbridge
+from browser import SMALL_LAPTOP, bench_page, chromium
+from eltbridge.bench.operator import Signal
+from eltbridge.papers.authenticity import examine
+from eltbridge.radio.homer_signal import homer_signal
+from eltbridge.radio.spread import CARRIER_HZ, modulate_second
+from eltbridge.web.runner import MOST_FRAMES, PageOperator
+from radio_stand_ins import burst_of, tunable_rtl_tcp
+from support import BY_MARK, SHORT_BURST, cli, json_lines, pdf_text
+
+SECOND = "0C0E42A66B210017611717F7215BB1359783FFF0000003624587FB41CDC86DA"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def bench(browser):
+    with bench_page(browser, viewport=SMALL_LAPTOP) as page:
+        yield page
+
+
+def choose(bench, stick, code=BY_MARK):
+    bench.enter("Paste the code that the authority assigned", code)
+    bench.device("programmer", "")
+    bench.device("tester", *stick.device.split(":", 1))
+
+
+def test_the_wiring_comes_before_a_radio_is_touched_and_is_remembered(browser):
+    with tunable_rtl_tcp() as stick:
+        with bench_page(browser, viewport=SMALL_LAPTOP) as bench:
+            choose(bench, stick)
+            for first_use in ("Check the bench", "Verify the ELT"):
+                bench.press(first_use)
+                bench.sees("60 dB", "#wiring")
+                bench.fits()
+                bench.press("Not yet")
+            bench.press("How to wire a receiver")
+            assert stick.tunings == []
+            with bench.page.expect_response("**/wiring"):
+                bench.press("It is wired safely")
+        with bench_page(browser) as bench:
+            choose(bench, stick)
+            bench.press("Check the bench")
+            bench.sees("No fault was found", "#bench-checked")
+            bench.device("tester", "hex")
+            expect(bench.page.locator("#bench-checked")).to_be_empty()
+
+
+def test_the_bench_is_not_checked_during_a_job(bench):
+    bench.begin(BY_MARK)
+    bench.sees("Write the new identity")
+    api = bench.page.url.replace("?token=", "") + "/api"
+    assert bench.page.request.post(f"{api}/bench", data={"tester": "sim"}).status == 409
+
+
+def test_each_fault_of_the_stick_has_its_message_before_any_self_test(bench):
+    bench.press("How to wire a receiver")
+    bench.press("It is wired safely")
+    said = set()
+    for fault in ("unplugged", "silent", "clipping", "slow"):
+        with tunable_rtl_tcp(fault=fault) as stick:
+            choose(bench, stick)
+            bench.press("Check the bench")
+            bench.sees("The bench is not ready", "#bench-checked")
+            said.add(remedy := bench.page.locator("#bench-checked li:has(.fail) .remedy").first.inner_text())
+            bench.fits()
+            bench.press("Verify the ELT")
+            bench.verdict_is("INCOMPLETE")
+            bench.sees(remedy, ".verdict")
+            state = bench.page.request.get(bench.page.url.replace("?token=", "") + "/api/run").json()
+            assert "self_test" not in state["run"]["steps"]
+            bench.press("Back to this job's form")
+    assert len(said) == 4
+
+
+def test_frames_are_bounded_and_none_is_lost_between_polls():
+    operator = PageOperator({})
+    for _ in range(MOST_FRAMES + 50):
+        operator.listening(1.2, Signal(-math.inf, False, 0, 4000, [-math.inf] * 2000 + [-20.0]))
+    assert len(operator.frames_after(0)) == MOST_FRAMES
+    frames = operator.frames_after(100)
+    assert [frame["number"] for frame in frames] == [*range(101, MOST_FRAMES + 51)]
+    assert frames[0]["spectrum_db"] == [-140] * 500 + [-20]
