@@ -14,7 +14,7 @@ expect.set_options(timeout=30_000)
 SMALL_LAPTOP = {"width": 1366, "height": 650}
 # Noise is drawn blue, and a strong signal green or yellow.
 BRIGHT = """(band) => document.querySelectorAll("canvas + canvas")[band]?.getContext("2d")
-    .getImageData(0, 0, 512, 100).data.some((green, n, pixels) => n % 4 === 1 && green > pixels[n + 1] + 20)"""
+    .getImageData(0, 0, 512, 60).data.some((green, n, pixels) => n % 4 === 1 && green > pixels[n + 1] + 20)"""
 # Each control is tried at the top, the middle and the foot of the window, where a floating one would hide it.
 COVERED = """() => [...(document.querySelector(":modal") ?? document)
     .querySelectorAll("button, a, select, summary, textarea, label")]

@@ -12,7 +12,7 @@ const NAMES = {
   sarsatjrx: _("SarsatJRX receiver"),
   rp2040: _("RP2040 receiver"),
   mtrx: _("MT-RX or 406-SD-1 receiver"),
-  rtl_tcp: _("RTL-SDR stick on an rtl_tcp server"),
+  rtl_tcp: _("RTL-SDR through rtl_tcp"),
   link: _("Bench Link adapter, serial"),
   "link-usb": _("Bench Link adapter, USB"),
   profile: _("A device described by a profile"),

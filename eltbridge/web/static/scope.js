@@ -3,7 +3,7 @@ import { get } from "./api.js";
 import { $, fill, h, withAttributes } from "./dom.js";
 import { _ } from "./words.js";
 
-const [WIDTH, TRACE_HEIGHT, ROWS, MOST_BANDS] = [512, 70, 100, 2];
+const [WIDTH, TRACE_HEIGHT, ROWS, MOST_BANDS] = [512, 70, 60, 2];
 const [UNDER_FLOOR_DB, SPAN_DB] = [6, 56];
 let shown = {};
 
