@@ -113,7 +113,7 @@ def test_another_protocol_marks_no_bits(bench):
     bench.sees("address 738542", "#file-holds")
     bench.press("Verify the ELT")
     bench.sees("their bits cannot be compared")
-    expect(bench.page.locator(".card", has_text="Rules, applied")).to_contain_text("must be 428")
+    expect(bench.page.locator("#result .card", has_text="Rules, applied")).to_contain_text("must be 428")
     expect(bench.page.locator("#result mark")).to_have_count(0)
 
 
