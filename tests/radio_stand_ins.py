@@ -2,6 +2,7 @@
 
 import contextlib
 import select
+import shutil
 import socket
 import struct
 import sys
@@ -77,15 +78,23 @@ def install_sound_card(monkeypatch, samples, refuses=False, ends=False, status=N
 
 
 @contextlib.contextmanager
-def paced_rtl_tcp(rate, pace=1.0):
-    """Streams silence at `pace` times real time. `send(data)` puts samples in at the place of that moment."""
+def paced_rtl_tcp(rate):
+    """Streams a faint hiss in real time. `send(data)` puts samples in at the place of that moment; `slow(pace)` delays."""
     with socket.create_server(("127.0.0.1", 0)) as listener:
         stopping, connected, bursts, began = threading.Event(), threading.Event(), [], []
         skipped = 3 * 262_144  # Sent at once, to keep the tests short.
+        slowed, chance = [0, 1], np.random.default_rng(1)
 
         def send(data):
             connected.wait(5)
             bursts.append((2 * int((time.monotonic() - began[0]) * rate), data))
+
+        def slow(pace):
+            slowed[:] = time.monotonic() - began[0], pace
+
+        def due():
+            now, (since, pace) = time.monotonic() - began[0], slowed
+            return 2 * int((since + (now - since) * pace) * rate)
 
         def serve():
             with contextlib.suppress(OSError), listener.accept()[0] as client:
@@ -94,7 +103,7 @@ def paced_rtl_tcp(rate, pace=1.0):
                 client.sendall(RTL_HEADER + b"\x80" * skipped)
                 sent = 0
                 while not stopping.wait(0.02):
-                    chunk = bytearray(b"\x80" * (2 * int((time.monotonic() - began[0]) * rate * pace) - sent))
+                    chunk = bytearray(chance.integers(127, 129, max(0, due() - sent), np.uint8))
                     for start, data in bursts:
                         first, last = max(start, sent), min(start + len(data), sent + len(chunk))
                         if first < last:
@@ -104,7 +113,7 @@ def paced_rtl_tcp(rate, pace=1.0):
 
         thread = threading.Thread(target=serve, daemon=True)
         thread.start()
-        yield SimpleNamespace(device=f"rtl_tcp:127.0.0.1:{listener.getsockname()[1]},rate={rate}", send=send)
+        yield SimpleNamespace(device=f"rtl_tcp:127.0.0.1:{listener.getsockname()[1]},rate={rate}", send=send, slow=slow)
         stopping.set()
         thread.join(5)
 
@@ -117,7 +126,7 @@ class Stick:
         self.device = f"rtl_tcp:{self.address},rate={rate}"
         self.fault, self.crystal_ppm, self.tunings = fault, crystal_ppm, []
         self.rate, self.centre_hz, self.ppm = 2_048_000, 100_000_000, 0
-        self._on_air, self._chance = [], np.random.default_rng(1)
+        self._on_air, self._carriers, self._chance = [], [], np.random.default_rng(1)
         self._noise = self._chance.standard_normal(1 << 21, np.float32).view(np.complex64) * 0.008  # One step of 255.
 
     def send(self, make_samples, frequency_hz):
@@ -125,6 +134,10 @@ class Stick:
         made = {}
         self._heard(make_samples, frequency_hz, made)  # Made first, so that a busy machine loses none of it.
         self._on_air.append((time.monotonic(), make_samples, frequency_hz, made))
+
+    def keep_on(self, frequency_hz):
+        """A carrier, from now on."""
+        self._carriers.append(frequency_hz)
 
     def _offset(self, frequency_hz):
         return frequency_hz / (1 + (self.crystal_ppm - self.ppm) * 1e-6) - self.centre_hz
@@ -142,8 +155,12 @@ class Stick:
             at = first - round((began - zero) * self.rate)
             part = self._heard(*signal)[max(0, at) : max(0, at + count)]
             samples[max(0, -at) : max(0, -at) + len(part)] += part
-        if self.fault == "interferer" and abs(offset := self._offset(406_060_000)) < self.rate / 2:
-            samples += 0.1 * np.exp(2j * np.pi * offset / self.rate * (first + np.arange(count)))
+        for offset in map(self._offset, self._carriers + [406_060_000] * (self.fault == "interferer")):
+            samples += (
+                (abs(offset) < self.rate / 2)
+                * 0.1
+                * np.exp(2j * np.pi * offset / self.rate * (first + np.arange(count)))
+            )
         return samples * np.float32({"silent": 0, "clipping": 200}.get(self.fault, 1))
 
     def _obey(self, commands):
@@ -164,7 +181,7 @@ class Stick:
                 commands += data
             self._obey(commands[: len(commands) // 5 * 5])
             commands = commands[len(commands) // 5 * 5 :]
-            due = int((time.monotonic() - zero) * self.rate * (0.4 if self.fault == "slow" else 1))
+            due = int((time.monotonic() - zero) * self.rate * {"slow": 0.4, "fast": 2}.get(self.fault, 1))
             if self.tunings and due > sent:
                 client.sendall(as_cu8(self._samples(zero, sent, due - sent)))
                 sent = due
@@ -174,7 +191,7 @@ class Stick:
 def tunable_rtl_tcp(rate=240_000, fault=None, crystal_ppm=0.0, port=0):
     """A stick in real time, with noise, for one client after another. It obeys rate, tuning and ppm.
 
-    `fault` is unplugged, silent, clipping, slow or interferer. `rate` only goes into the device string.
+    `fault` is unplugged, silent, clipping, slow, fast or interferer. `rate` only goes into the device string.
     """
     with socket.create_server(("127.0.0.1", port)) as listener:
         stick, stopping = Stick(listener.getsockname()[1], rate, fault, crystal_ppm), threading.Event()
@@ -204,3 +221,45 @@ def burst_of(digits, amplitude=0.3):
 
 def carrier_of(seconds, amplitude=0.3):
     return lambda rate, offset_hz: amplitude * np.exp(2j * np.pi * offset_hz / rate * np.arange(int(seconds * rate)))
+
+
+def homer_of(seconds=1.0, **shape):
+    from eltbridge.radio.homer_signal import homer_signal
+
+    return lambda rate, offset_hz: 0.2 * homer_signal(rate, seconds, offset_hz=offset_hz, **shape)
+
+
+def second_burst_of(digits, self_test=True):
+    from eltbridge.radio.dsp import rotation
+    from eltbridge.radio.spread import modulate_second
+
+    def samples(rate, offset_hz):
+        centred = modulate_second(digits, rate, self_test=self_test)
+        return 0.3 * centred * rotation(offset_hz / rate * np.arange(len(centred)))
+
+    return samples
+
+
+def install_rtl_tcp(monkeypatch, folder, complaint=""):
+    """A program of that name in `folder`, which serves a stick until it is ended. `on-air` makes it send a burst."""
+    folder.mkdir(parents=True)
+    script = folder / "stand_in.py"
+    script.write_text(
+        "import os, sys, time\n"
+        f"sys.path.insert(0, {str(Path(__file__).parent)!r})\n"
+        "open('arguments.txt', 'w').write(' '.join(sys.argv[1:]))\n"
+        f"if {complaint!r}: sys.exit({complaint!r})\n"
+        "from radio_stand_ins import burst_of, tunable_rtl_tcp\n"
+        "with tunable_rtl_tcp(port=int(sys.argv[4])) as stick:\n"
+        "    while not os.path.exists('on-air'): time.sleep(0.05)\n"
+        "    time.sleep(0.2)\n"
+        "    stick.send(burst_of(open('on-air').read()), 406_031_000)\n"
+        "    time.sleep(60)\n",
+        "utf-8",
+    )
+    if sys.platform == "win32":
+        (folder / "rtl_tcp.bat").write_text(f'@"{sys.executable}" "{script}" %*\r\n')
+    else:
+        (folder / "rtl_tcp").write_text(f'#!/bin/sh\nexec "{sys.executable}" "{script}" "$@"\n')
+        (folder / "rtl_tcp").chmod(0o755)
+    monkeypatch.setattr("shutil.which", lambda name, path=None, found=shutil.which: path and found(name, path=path))

@@ -32,7 +32,7 @@ ADVICE = {
 NOT_ON_WINDOWS = {
     ("serial", "busy"): "Wine lets two programs open one COM port",
     ("serial", "forbidden"): "Windows has no permission for a port apart from its being in use",
-    **{("program", fault): "rtlsdr is refused on Windows" for fault in ADVICE},
+    **{("program", fault): "Windows uses rtl_tcp, never rtl_sdr" for fault in ADVICE},
 }
 SHORT_ANSWER = b"\x7e\x01\x81FF FE D0 5A"
 HANG_S = 30
@@ -139,6 +139,8 @@ def test_ends_in_time_with_advice(name, fault, monkeypatch, tmp_path):
             example = (ROOT / "examples/fictional-tester.toml").read_text()
             (tmp_path / "quick.toml").write_text(example.replace("expect =", "timeout = 0.1\nexpect ="))
             device, played = f"profile:quick.toml,port={target}", ["tester"]
+        elif played == ["tester", "homer_meter"]:
+            played = ["tester"]
         elif played == ["position_feed"]:
             device += ",lead=0"
         roles = {"tester": f"hex:{LONG_BURST}", **dict.fromkeys(played, device)}

@@ -164,8 +164,9 @@ def test_a_radio_hears_the_burst_after_the_write():
 def test_a_slow_link_cannot_deliver_a_burst_from_before_the_write(monkeypatch, catch_up_s):
     monkeypatch.setattr("eltbridge_drivers.testers.live_radio.CATCH_UP_S", catch_up_s)
     monkeypatch.setattr("eltbridge_drivers.testers.rtl.RtlTcp.tries", 1)
-    with paced_rtl_tcp(RATE, pace=0.4) as server:
-        operator = Script(confirm_write=lambda: (server.send(on_air(SHORT_BURST)), time.sleep(1)))
+    burst = on_air(SHORT_BURST)
+    with paced_rtl_tcp(RATE) as server:
+        operator = Script(confirm_write=lambda: (server.slow(0.4), time.sleep(1), server.send(burst), time.sleep(1)))
         record = run(BY_MARK, server.device, "guided", operator, timeout=1)
     assert (record.verdict, record.bursts) == ("INCOMPLETE", ())
     assert "too slow" in record.headline

@@ -13,7 +13,6 @@ from eltbridge.settings import load_settings
 from support import BY_ADDRESS, BY_MARK, SHORT_BURST, cli, json_lines, pdf_text
 
 
-
 @pytest.fixture(scope="module")
 def browser():
     with chromium() as launched:

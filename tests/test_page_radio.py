@@ -8,14 +8,10 @@ from playwright.sync_api import expect
 import eltbridge
 from browser import SMALL_LAPTOP, bench_page, chromium
 from eltbridge.bench.operator import Signal
-from eltbridge.papers.authenticity import examine
-from eltbridge.radio.homer_signal import homer_signal
-from eltbridge.radio.spread import CARRIER_HZ, modulate_second
+from eltbridge.radio.spread import CARRIER_HZ
 from eltbridge.web.runner import MOST_FRAMES, PageOperator
-from radio_stand_ins import burst_of, tunable_rtl_tcp
-from support import BY_MARK, SHORT_BURST, cli, json_lines, pdf_text
-
-SECOND = "0C0E42A66B210017611717F7215BB1359783FFF0000003624587FB41CDC86DA"
+from radio_stand_ins import burst_of, homer_of, second_burst_of, tunable_rtl_tcp
+from support import BY_MARK, SECOND_BURST, SHORT_BURST, cli, json_lines, pdf_text
 
 
 @pytest.fixture(scope="module")
@@ -82,6 +78,36 @@ def test_each_fault_of_the_stick_has_its_message_before_any_self_test(bench):
             assert "self_test" not in state["run"]["steps"]
             bench.press("Back to this job's form")
     assert len(said) == 4
+
+
+@pytest.mark.parametrize(
+    ("digits", "signal", "frequency_hz", "plot"),
+    [(SHORT_BURST, burst_of, 406_031_000, "Phase (rad)"), (SECOND_BURST, second_burst_of, CARRIER_HZ, "Despread")],
+)
+def test_from_the_set_up_check_to_a_printout_with_homer_and_burst(bench, digits, signal, frequency_hz, plot):
+    with tunable_rtl_tcp() as stick:
+        choose(bench, stick, eltbridge.decode(digits).hex_id)
+        bench.page.locator("details:has(#homer_meter) summary").click()
+        bench.device("homer_meter", *stick.device.split(":", 1))
+        bench.press("Check the bench")
+        bench.press("It is wired safely")
+        bench.sees("No fault was found", "#bench-checked")
+        bench.press("Verify the ELT")
+        bench.sees("s left", "#countdown")
+        bench.sees("it takes a second self-test", "#told")
+        stick.send(signal(digits), frequency_hz)
+        bench.sees_a_signal()
+        bench.sees("The homer takes a second self-test", "#told")
+        stick.send(homer_of(), 121_500_000)
+        bench.sees_a_signal(1)
+        bench.verdict_is("PASS")
+    printout = bench.pdf()
+    for drawn in ("Homer's tone (Hz)", plot):
+        bench.sees(drawn, ".plots")
+        assert drawn in pdf_text(printout)
+    (row,) = json_lines(cli("records", "list", "--json"))
+    (record,) = json_lines(cli("records", "show", row["id"], "--json"))
+    assert record["homer_measurements"]["sweep_direction"] == "down"
 
 
 def test_frames_are_bounded_and_none_is_lost_between_polls():

@@ -22,7 +22,7 @@ def test_rtl_tcp():
     assert list(struct.iter_unpack(">Bi", server.commands)) == modes + tuning + gain
 
 
-@not_on_windows("rtlsdr is refused on Windows")
+@not_on_windows("Windows uses rtl_tcp, never rtl_sdr")
 def test_rtl_sdr(monkeypatch):
     install_rtl_sdr(monkeypatch, STICK + b"\x80" * 3_000_000)
     assert run(BY_ADDRESS, "rtlsdr,ppm=5", timeout=20).verdict == "PASS"

@@ -140,9 +140,10 @@ def _listen(seen: Observations, listener: Listener, operator: Operator, timeout:
                 break
     if meter := bench.homer_meter:
         relay = listener.through_prompts()
-        if meter.in_turn and seen.proving:
-            meter.take_turn(relay, partial(_begin_homer_test, bench, relay, timeout))
-        seen.homer, seen.sweep = meter.finding(relay), meter.measured
+        with listener.aside() if meter.in_turn or meter is not cast(object, bench.tester) else nullcontext():
+            if meter.in_turn and seen.proving:
+                meter.take_turn(relay, partial(_begin_homer_test, bench, relay, timeout))
+            seen.homer, seen.sweep = meter.finding(relay), meter.measured
 
 
 def _one_try(listener: Listener, window: Window) -> None:

@@ -10,7 +10,7 @@ from .errors import DeviceError
 from .operator import Operator
 from .registry import Bench
 
-_OF_A_SIGNAL = ("bench.rate", "bench.level", "bench.interference")
+_OF_A_SIGNAL = [f"bench.{name}" for name in ("rate", "level", "interference")]
 
 
 def check_bench(named: Mapping[str, str | None], operator: Operator) -> list[Check]:

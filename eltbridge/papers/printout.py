@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 
+from ..bench.devices import Picture
 from ..bench.grading import grade
-from ..bench.record import SIMULATION_MARK, Picture, Record, Verdict
+from ..bench.record import SIMULATION_MARK, Record, Verdict
 from ..findings import Finding, phrase
 from ..message.decoder import decode
 from ..message.hextext import grouped

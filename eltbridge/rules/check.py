@@ -41,7 +41,7 @@ class Check:
         return title_of(self.id)
 
     def to_dict(self) -> dict[str, Any]:
-        plain = {"code": None, "values": {}, "remedy": None}
+        plain: dict[str, Any] = {"code": None, "values": {}, "remedy": None}
         return vars(self) | (self.detail.to_dict() if isinstance(self.detail, Finding) else plain)
 
 

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..bench.record import Picture
+from ..bench.devices import Picture
 from ..files.text import read_whole
 from ..findings import Finding
 from ..message.errors import InputError

@@ -3,7 +3,6 @@
 from eltbridge.bench.devices import Homer
 from eltbridge.bench.homer_checks import HOMER_HZ
 from eltbridge.findings import Finding
-from eltbridge.radio.dsp import Array
 from eltbridge.radio.homer import HomerReceiver
 
 from ..testers.correction import Correction

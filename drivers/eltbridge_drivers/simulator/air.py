@@ -55,7 +55,9 @@ def _save(samples: Array, centre_hz: float, path: Path) -> Path:
 def _homer_samples(shape: dict[str, Any] | None) -> Array:
     shaped = {"sweeps_hz": 3.0, "offset_hz": 0, **(shape or {})}
     shaped["offset_hz"] -= _HOMER_OFF_CENTRE_HZ
-    samples = np.pad(homer_signal(_RATE, _SWEEPS / shaped["sweeps_hz"], **shaped), _RATE // 4) * (shape is not None)
+    samples: Array = np.pad(homer_signal(_RATE, _SWEEPS / shaped["sweeps_hz"], **shaped), _RATE // 4) * (
+        shape is not None
+    )
     return samples * _LEVEL + _noise(len(samples), _USUAL_CN0, 0)
 
 

@@ -36,7 +36,7 @@ class Hearing:
         self._cutter: Cutter | None = None
 
     def keep_in(self, kept: KeptSignals | None, simulated: bool = False) -> None:
-        self._cutter = kept and Cutter(kept, simulated, self._rate, self._centre_hz, self._seconds)
+        self._cutter = Cutter(kept, simulated, self._rate, self._centre_hz, self._seconds) if kept else None
 
     def feed(self, samples: Array) -> list[Burst]:
         receptions = self._receiver.feed(samples)

@@ -1,6 +1,7 @@
 """Judges a radio's stream before any self-test: its pace, its level, and what else is on the band."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from eltbridge.findings import Finding
 from eltbridge.radio.survey import Survey
@@ -32,7 +33,7 @@ def _pace_of(arrivals: Sequence[tuple[float, float]]) -> float:
 
 def check_rate(rate: float, arrivals: Sequence[tuple[float, float]], fastest_rate: float) -> Check:
     pace = _pace_of(arrivals)
-    values = {"rate": round(rate), "measured": round(rate * pace, -3 if rate > 100_000 else -2)}
+    values: dict[str, Any] = {"rate": round(rate), "measured": round(rate * pace, -3 if rate > 100_000 else -2)}
     if abs(pace - 1) <= _SLIGHTLY_OFF:
         return Check("bench.rate", Status.PASS, Finding("bench.rate_right", **values))
     if rate * pace > 1.2 * fastest_rate:  # No receiver is that fast: the server plays a recording.

@@ -33,7 +33,7 @@ function entry(answer, question) {
 function controls(answer, question, byHand) {
   if (question.kind === "ask") return entry(answer, question);
   const offer = (label, value, kind) => button(label, () => answer(value), kind);
-  const unsure = question.topic === "label" ? _("I do not know") : _("I did not listen");
+  const unsure = question.topic === "homer_heard" ? _("I did not listen") : _("I do not know");
   const offers = {
     wait: offer(_("Done, go on"), true, "primary"),
     confirm: [offer(byHand ? _("Show the values") : _("Write it"), true, "primary"), offer(_("Do not write"), false)],
