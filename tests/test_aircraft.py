@@ -10,7 +10,7 @@ from eltbridge.files.dates import months_after, today
 from eltbridge.files.home import home
 from eltbridge.fleet.aircraft import aircraft_file, enter, marks
 from eltbridge.store.records import open_store
-from support import BY_ADDRESS, BY_MARK, BY_OPERATOR, ROOT, SHORT_BURST, cli, json_lines
+from support import BY_ADDRESS, BY_MARK, BY_OPERATOR, ROOT, SHORT_BURST, Script, cli, json_lines
 
 pytestmark = pytest.mark.usefixtures("no_printout")
 
@@ -74,6 +74,15 @@ def test_a_job_file_and_a_list_fill_it_once():
         (BY_OPERATOR, "2026-11-03"),
     ]
     assert file().job.contacts
+
+
+def test_a_job_says_when_its_file_could_not_be_filed():
+    with open_store(create=True) as store:
+        store.db.execute("CREATE TRIGGER refuse BEFORE INSERT ON entries BEGIN SELECT raise(ABORT, 'no room'); END")
+    operator = Script()
+    record = eltbridge.program(job=ROOT / "examples/job.toml", elt=1, programmer="sim", tester="sim", operator=operator)
+    (told,) = operator.told("not_filed")
+    assert (record.verdict, told.text.code, entries()) == ("PASS", "aircraft.not_filed", 0)
 
 
 def test_a_row_with_a_problem_is_not_filed():

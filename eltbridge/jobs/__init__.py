@@ -88,8 +88,8 @@ def _run(expect: str | Message | None, roles: dict[str, str | Device | None], op
         job = replace(job, signals=KeptSignals(made_folder(Path(given["keep_signal"])), job.record_id))
     destination = Destination(report, Path(given.get("report_folder") or settings.report_folder), records, overwrite)
     with keeping(job, operator, settings, destination, given.get("photos", ())) as keeper:
-        if file:
-            file_job(file, records)  # The keeper reports a store that cannot be written.
+        if file and (unfiled := file_job(file, records)):
+            operator.tell(Prompt("not_filed", unfiled))
         with terminate_as_interrupt(), tracer or contextlib.nullcontext():
             record = procedure.run(job, operator, timeout, keeper.station)
             if tracer:

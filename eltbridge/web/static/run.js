@@ -20,7 +20,7 @@ const STEPS = [
   ["listen", _("Hear the self-test")],
   ["checks", _("Check and sign")],
 ];
-const NOTICES = ["set_up", "unfinished", "trace_failed", "new_key", "original_not_kept", "backup_failed"];
+const NOTICES = ["set_up", "unfinished", "trace_failed", "new_key", "not_filed", "original_not_kept", "backup_failed"];
 const POLL_MS = 300;
 const drawn = {};
 let run = null;
