@@ -79,7 +79,7 @@ def install_sound_card(monkeypatch, samples, refuses=False, ends=False, status=N
 
 @contextlib.contextmanager
 def paced_rtl_tcp(rate):
-    """Streams a faint hiss in real time. `send(data)` puts samples in at the place of that moment; `slow(pace)` delays."""
+    """Streams a faint hiss in real time, until `slow(pace)`. `send(data)` puts samples in at that moment's place."""
     with socket.create_server(("127.0.0.1", 0)) as listener:
         stopping, connected, bursts, began = threading.Event(), threading.Event(), [], []
         skipped = 3 * 262_144  # Sent at once, to keep the tests short.

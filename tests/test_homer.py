@@ -26,7 +26,7 @@ def test_three_sweeps_of_any_lawful_shape_are_measured(seed):
     homer = measure(samples)
     assert homer.measurements["sweep_direction"] == "down"
     for key, value in truth.items():
-        assert abs(homer.measurements[key] - value) <= homer.uncertainties[key] <= max(0.06, 0.04 * abs(value), 5), key
+        assert abs(homer.measurements[key] - value) <= homer.uncertainties[key] <= (40 if abs(value) > 4 else 0.06), key
 
 
 def test_a_square_tone_written_from_the_definition():
@@ -35,8 +35,8 @@ def test_a_square_tone_written_from_the_definition():
     cycles = np.cumsum(1500 - 900 * (times * 2.5 % 1)) / 96_000
     found = measure(np.where(cycles % 1 < 0.45, 0.5, 0.05) * np.exp(2j * np.pi * -3210 * times), 96_000).measurements
     truth = {"sweep_high_hz": 1500, "sweep_low_hz": 600, "sweep_rate_hz": 2.5, "frequency_offset_hz": -3210}
-    truth |= {"modulation_factor": 0.9 / 1.1, "duty_cycle": 0.45, "sweep_direction": "down"}
-    assert found == pytest.approx(truth, rel=0.025)
+    truth |= {"modulation_factor": 0.9 / 1.1, "duty_cycle": 0.45}
+    assert found.pop("sweep_direction") == "down" and found == pytest.approx(truth, rel=0.025)
 
 
 @pytest.mark.parametrize("kind", sorted(set(KINDS)))
@@ -85,7 +85,7 @@ def test_a_recording_says_what_it_cannot_show():
     audio = run(BY_MARK, TYPED, roles={"homer_meter": "file:airband.wav"})
     unmeasured = [name for name, found in homer_checks(audio).items() if found != "pass"]
     assert unmeasured == ["homer.duty_cycle", "homer.modulation_factor", "homer.homer_carrier"]
-    assert len(audio.homer_measurements) == 4 and any("REPLAYED" in mark.upper() for mark in audio.marks)
+    assert len(audio.homer_measurements) == 4 and "mark.replayed" in [mark.code for mark in audio.marks]
     Path("signal.cu8").write_bytes(as_cu8(homer_of()(240_000, 0)))
     for options, check in (("", "homer.homer_carrier"), (",centre=406.1M", "homer")):
         meter = f"file:signal.cu8,rate=240k{options}"

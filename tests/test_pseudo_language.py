@@ -22,7 +22,7 @@ from eltbridge.web.server import create_app
 from eltbridge.web.uploads import Uploads
 from eltbridge.web.views import record_view
 from eltbridge.web.wording import PageWording
-from eltbridge_drivers.simulator.beacon import FAULTS, WITH_HOMER_FAULTS
+from eltbridge_drivers.simulator.beacon import ALL_FAULTS, FAULTS
 from radio_stand_ins import as_cu8
 from sampled_burst import iq
 from support import BY_ADDRESS, ROOT, SHORT_BURST, Script, cli, flip, live, run
@@ -133,7 +133,7 @@ def test_every_simulated_fault(monkeypatch, device):
     assert untranslated(*everywhere(monkeypatch, record, operator), typed=device) == []
 
 
-@pytest.mark.parametrize("fault", sorted(WITH_HOMER_FAULTS.keys() - FAULTS.keys()))
+@pytest.mark.parametrize("fault", sorted(ALL_FAULTS.keys() - FAULTS.keys()))
 def test_every_fault_of_the_homer(monkeypatch, fault):
     operator, device = Script(), f"sim,fault={fault}"
     record = run(BY_ADDRESS, "sim", device, operator, timeout=0.2, roles={"homer_meter": "sim"})

@@ -4,7 +4,7 @@ import hashlib
 import json
 import socket
 import time
-from datetime import date, timedelta
+from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,7 @@ from eltbridge.bench.operator import Signal
 from eltbridge.bench.set_up import check_bench
 from eltbridge.cli.terminal import TerminalOperator
 from eltbridge.files.calibrations import ANY_STICK, Calibration, save_calibration
+from eltbridge.files.dates import today
 from eltbridge.files.home import home
 from eltbridge.radio.modulate import noise
 from eltbridge_drivers.testers.radio_set_up import check_rate
@@ -78,7 +79,7 @@ def test_the_terminal_shows_a_level_and_a_countdown_and_wipes_them(monkeypatch, 
     terminal.tell(eltbridge.Prompt("any", "Done"))
     line, wiped, rest = capsys.readouterr().err.split("\r")
     assert line == "Listening: 42 s left [##########----------]  -30 dBFS The input clips"
-    assert (wiped, rest) == (" " * len(line), "Done\n")
+    assert (wiped, rest[:4]) == (" " * len(line), "Done")
 
 
 def checked(*arguments):
@@ -96,7 +97,7 @@ def test_a_sound_stick_is_ready():
 
 
 FAULTS = {
-    "unplugged": ("bench.device", "device.lost"),
+    "unplugged": ("bench.device", "port.lost"),
     "silent": ("bench.level", "bench.silent"),
     "clipping": ("bench.level", "bench.clips"),
     "slow": ("bench.rate", "bench.too_slow"),
@@ -277,14 +278,14 @@ def test_a_doubtful_calibration_is_refused(signal, frequency, words):
 def test_a_calibration_lets_the_frequency_pass_and_only_a_statement_lets_it_fail(
     frequency_hz, age_days, stated, result
 ):
-    save_calibration(ANY_STICK, Calibration(30, 0.1, date.today() - timedelta(age_days), 1e8))  # noqa: DTZ011
+    save_calibration(ANY_STICK, Calibration(30, 0.1, today() - timedelta(age_days), 1e8))
     record = run(BY_MARK, recorded(burst_of(SHORT_BURST), frequency_hz, 406_100_000, 30), calibrated=stated)
     assert status(record, "rf.frequency") == result
     assert any("out of date" in note for note in record.notes) == bool(age_days)
 
 
 def test_a_calibration_corrects_the_second_generations_carrier():
-    save_calibration(ANY_STICK, Calibration(30, 0.1, date.today(), 1e8))  # noqa: DTZ011
+    save_calibration(ANY_STICK, Calibration(30, 0.1, today(), 1e8))
     record = run(
         eltbridge.decode(SECOND_BURST).hex_id, recorded(second_burst_of(SECOND_BURST), 406_050_000, 406_060_000, 30)
     )

@@ -2,7 +2,7 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING
 
 from eltbridge.bench.devices import HomerMeter, Window
@@ -20,6 +20,7 @@ _LONGEST_SELF_TEST_S = 3.0  # For a homer that follows the burst.
 
 class HomerRadio(LiveRadio, HomerMeter, ABC):
     _homer: "HomerHearing | None" = None
+    homer_alone = False
 
     @abstractmethod
     def turn_to_homer(self, operator: Operator) -> float | None:
@@ -28,9 +29,15 @@ class HomerRadio(LiveRadio, HomerMeter, ABC):
     def turn_back(self) -> None:
         """Hear the beacon band again."""
 
+    def take_roles(self, roles: Collection[str]) -> None:
+        self.in_turn = "tester" in roles and "homer_meter" in roles
+        if self._began is None:
+            self.homer_alone = "homer_meter" in roles and not self.in_turn
+            self.hears_bursts = not self.homer_alone
+
     def begin_stream(self) -> None:
         self._homer = None
-        if not self.hears_bursts:
+        if self.homer_alone:
             self._tap_homer(self.centre_hz)
 
     def prepare(self, operator: Operator) -> None:

@@ -26,7 +26,7 @@ FAULTS = {
     "line_noise": Finding("sim.line_noise"),
     "cold_start": Finding("sim.cold_start"),
 }
-WITH_HOMER_FAULTS = FAULTS | {
+ALL_FAULTS = FAULTS | {
     "no_homer": Finding("sim.no_homer"),
     "homer_carrier": Finding("sim.homer_carrier"),
     "homer_tone": Finding("sim.homer_tone"),

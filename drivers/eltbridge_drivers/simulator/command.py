@@ -8,7 +8,7 @@ import click
 from eltbridge.findings import Finding, phrase
 from eltbridge.message.errors import InputError
 
-from .beacon import STRAPPED_FACTORY_ID, WITH_HOMER_FAULTS, SimulatedBeacon
+from .beacon import ALL_FAULTS, STRAPPED_FACTORY_ID, SimulatedBeacon
 from .link_firmware import LinkFirmware
 from .peripherals import FictionalBench, RelayModule, SpectrumAnalyser, navigation_input
 from .server import Server
@@ -20,13 +20,13 @@ _EXTRAS = {
     "tinysa": "tinysa:{}",
     "profile": "profile:examples/fictional-programmer.toml,port={}",
 }
-_EFFECTS = "\n".join(f"  {name:17} {effect}" for name, effect in WITH_HOMER_FAULTS.items())
+_EFFECTS = "\n".join(f"  {name:17} {effect}" for name, effect in ALL_FAULTS.items())
 
 
 @click.command(epilog=f"\b\nFaults:\n{_EFFECTS}")
 @click.option("--pty", is_flag=True, help="Serve on a pseudo-terminal (not on Windows).")
 @click.option("--tcp", type=click.IntRange(0, 65535), metavar="PORT", help="Serve on loopback; by default any port.")
-@click.option("--fault", type=click.Choice(list(WITH_HOMER_FAULTS)), metavar="NAME", help="Give the beacon a fault.")
+@click.option("--fault", type=click.Choice(list(ALL_FAULTS)), metavar="NAME", help="Give the beacon a fault.")
 @click.option("--id", "hex_id", metavar="HEX", help="The ID it starts with, instead of its US factory code.")
 @click.option("--long", is_flag=True, help="Send user protocols as long (user-location) messages.")
 @click.option(

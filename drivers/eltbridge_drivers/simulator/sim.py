@@ -13,7 +13,7 @@ from eltbridge_protocols.position_feeds import nmea_sentences
 
 from ..ports.port import Port, lost
 from ..programmers.link import WIRE_SOURCE, LinkDevice
-from .beacon import WITH_HOMER_FAULTS, SimulatedBeacon
+from .beacon import ALL_FAULTS, SimulatedBeacon
 from .link_firmware import LinkFirmware
 from .peripherals import navigation_input
 from .wire import Responder, UnpluggedError
@@ -50,7 +50,7 @@ class SimulatedLink(LinkDevice, PositionFeed, HomerMeter):
         WIRE_SOURCE,
         "sim",
         options={
-            "fault": Finding("option.fault", choices=list(WITH_HOMER_FAULTS)),
+            "fault": Finding("option.fault", choices=list(ALL_FAULTS)),
             "id": Finding("option.sim_id"),
             "rf": Finding("option.rf"),
             "cn0": Finding("option.cn0"),
@@ -65,9 +65,7 @@ class SimulatedLink(LinkDevice, PositionFeed, HomerMeter):
         super().__init__(spec)
         if spec.target:
             raise InputError(Finding("sim.colon", target=spec.target))
-        self.beacon = SimulatedBeacon(
-            spec.choice("fault", WITH_HOMER_FAULTS), spec.options.get("id"), spec.switch("long")
-        )
+        self.beacon = SimulatedBeacon(spec.choice("fault", ALL_FAULTS), spec.options.get("id"), spec.switch("long"))
         self._navigation_input = navigation_input(self.beacon)
         self._cn0 = spec.number("cn0", 75, 0, 120) if spec.switch("rf") else None
         self._kept: KeptSignals | None = None

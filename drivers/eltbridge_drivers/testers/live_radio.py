@@ -6,7 +6,7 @@ import threading
 import time
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from eltbridge.bench.devices import Burst, KeptSignals, Tester, Window
@@ -52,7 +52,7 @@ class LiveRadio(Tester, ABC):
         self.decoding = threading.Lock()  # Held while a block is with the receiver and the taps.
         self._began: float | None = None
         self._advice = self._too_slow = ""
-        self._deafened = self.in_turn = False
+        self._deafened = False
         self.hears_bursts = True
         self._kept: KeptSignals | None = None
         self.taps: list[Callable[[Array], None]] = []  # Each is given every block.
@@ -73,11 +73,6 @@ class LiveRadio(Tester, ABC):
 
     def load_correction(self) -> "Correction | None":
         return None
-
-    def take_roles(self, roles: Collection[str]) -> None:
-        self.in_turn = "tester" in roles and "homer_meter" in roles
-        if self._began is None:
-            self.hears_bursts = "tester" in roles
 
     def keep_signals(self, kept: KeptSignals) -> None:
         self._kept = kept

@@ -68,7 +68,7 @@ class RtlTcp(HomerRadio):
 
     def take_roles(self, roles: Collection[str]) -> None:
         super().take_roles(roles)
-        if not self.hears_bursts:
+        if self.homer_alone:
             self._aim_at(HOMER_HZ)
             if not abs(HOMER_HZ - self.centre_hz) < self.rate / 2:
                 raise InputError(Finding("stick.off_homer", "leave_centre_out", mhz=self.centre_hz / 1e6))

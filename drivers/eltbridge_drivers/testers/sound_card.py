@@ -61,7 +61,7 @@ class SoundCard(HomerRadio):
             raise DeviceOpenError(
                 Finding("sound_card.missing", "list_inputs", name=name or phrase("by default"), error=error)
             ) from error
-        described = "sound_card.described" if self.hears_bursts else "sound_card.described_am"
+        described = "sound_card.described_am" if self.homer_alone else "sound_card.described"
         self.description = Finding(described, name=card["name"])
 
     def turn_to_homer(self, operator: Operator) -> None:
