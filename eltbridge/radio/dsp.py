@@ -14,6 +14,7 @@ PREAMBLE_S = 0.160
 DEVIATION_RAD = 1.1
 TINY = 1e-30
 _TAPS_PER_PHASE = 9
+_UNTHREADED_PRODUCTS = 30_000
 _LONG_TRANSFORM, _MOST_ROWS = 30_000, 480
 
 
@@ -57,7 +58,7 @@ def _twiddles(bins: int) -> Array:
 def tune(samples: Array, rate: float, frequency: float, factor: int) -> Array:
     """Move `frequency` to zero and keep one sample in `factor`, without delay.
 
-    The filter is laid out as a matrix, so the fast samples are touched only by one BLAS product.
+    The filter is laid out as a matrix, so the fast samples are touched only by a BLAS product.
     """
     if factor > 1:
         length = _TAPS_PER_PHASE * factor
@@ -66,13 +67,23 @@ def tune(samples: Array, rate: float, frequency: float, factor: int) -> Array:
         taps = np.sinc(lags / factor) * np.where(lags <= reach, 0.54 + 0.46 * np.cos(np.pi * lags / reach), 0)
         taps = (taps / taps.sum() * rotation(-frequency / rate * lags)).astype(np.complex64)
         rows = samples[: len(samples) // factor * factor].reshape(-1, factor)
-        partial = rows @ np.ascontiguousarray(taps.reshape(_TAPS_PER_PHASE, factor).T)
+        partial = _product(rows, np.ascontiguousarray(taps.reshape(_TAPS_PER_PHASE, factor).T))
         sums = np.zeros(len(rows) + _TAPS_PER_PHASE - 1, partial.dtype)
         for tap in range(_TAPS_PER_PHASE):
             sums[_TAPS_PER_PHASE - 1 - tap :][: len(rows)] += partial[:, tap]
         samples = sums[_TAPS_PER_PHASE // 2 :][: len(rows)]
     tuned: Array = samples * rotation(-frequency / rate * factor * np.arange(len(samples) if frequency else 1))
     return tuned
+
+
+def _product(rows: Array, matrix: Array) -> Array:
+    """In batches too small for BLAS to wake its other threads, which would then spin between one block and the next."""
+    batch = max(2, _UNTHREADED_PRODUCTS // matrix.size)
+    whole = len(rows) // batch * batch
+    result = np.empty((len(rows), matrix.shape[1]), np.result_type(rows, matrix))
+    np.matmul(rows[:whole].reshape(-1, batch, len(matrix)), matrix, result[:whole].reshape(-1, batch, matrix.shape[1]))
+    result[whole:] = rows[whole:] @ matrix
+    return result
 
 
 def smooth(samples: Array, length: float) -> Array:
