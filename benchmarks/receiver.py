@@ -169,11 +169,12 @@ def speed_and_memory(folder: Path) -> None:
         (samples.view(np.float32) * 50 + 128).clip(0, 255).astype(np.uint8).tobytes()
         for samples in (three_seconds(FAST_RATE, -119_000), three_seconds(FAST_RATE, -100_000, second=True))
     )
-    audio = fm_audio(three_seconds(AUDIO_RATE, 300))
+    # All different, since the time depends on how often the hiss resembles a sync.
+    audio = np.concatenate([fm_audio(three_seconds(AUDIO_RATE, 300)) for _ in range(30)])
     for repeats in (3, 30):
         with (folder / f"{repeats}_406.15M_2400k.cu8").open("wb") as file:
             file.writelines(([first, second] * repeats)[:repeats])
-        soundfile.write(folder / f"{repeats}.wav", np.tile(audio, 10 * repeats), AUDIO_RATE)
+        soundfile.write(folder / f"{repeats}.wav", np.tile(audio, repeats // 3), AUDIO_RATE)
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})
     for what, name, seconds, target in (

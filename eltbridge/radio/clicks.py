@@ -30,7 +30,10 @@ def read_through_clicks(audio: Array, rate: float, sync: Sync) -> list[Frame]:
     turns = phase * (DEVIATION_RAD / swing / (2 * np.pi))
     power = power_spectrum(rotation(_SCALES[:, None] * turns[body]), 2048)
     reach = int(_CARRIER_WIDTH_HZ / _RATE * 2048 / 2)
-    gathered = np.sum([np.roll(power, shift, axis=1) for shift in range(-reach, reach + 1)], axis=0)
+    wrapped = np.pad(power, ((0, 0), (reach, reach)), "wrap")
+    gathered = np.zeros_like(power)
+    for shift in range(2 * reach + 1):
+        gathered += wrapped[:, shift : shift + 2048]
     scale, line = np.unravel_index(gathered.argmax(), gathered.shape)
 
     samples = rotation(_SCALES[scale] * turns - line / 2048 * np.arange(len(time)))

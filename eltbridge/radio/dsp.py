@@ -17,6 +17,10 @@ _TAPS_PER_PHASE = 9
 _UNTHREADED_PRODUCTS = 30_000
 _LONG_TRANSFORM, _MOST_ROWS = 30_000, 480
 
+# Once glibc has freed a block this large, it keeps smaller ones for reuse. Otherwise each step's scratch arrays
+# go back to the kernel and are faulted in again, which is a quarter of the time that audio takes.
+np.empty(16 << 20, np.uint8)
+
 
 def next_fast_len(length: int, step: int = 1) -> int:
     """The first length from here, upwards or downwards, whose only prime factors are 2, 3 and 5."""
