@@ -162,7 +162,7 @@ def test_a_radio_hears_the_burst_after_the_write():
 
 @pytest.mark.parametrize("catch_up_s", [0.2, 5])
 def test_a_slow_link_cannot_deliver_a_burst_from_before_the_write(monkeypatch, catch_up_s):
-    monkeypatch.setattr("eltbridge_drivers.testers.live_radio.CATCH_UP_S", catch_up_s)
+    monkeypatch.setattr("eltbridge_drivers.testers.sample_stream.CATCH_UP_S", catch_up_s)
     monkeypatch.setattr("eltbridge_drivers.testers.rtl.RtlTcp.tries", 1)
     burst = on_air(SHORT_BURST)
     with paced_rtl_tcp(RATE) as server:

@@ -69,22 +69,22 @@ def run(job: Job, operator: Operator, timeout: float, station: Station | None = 
 
 def _steps(seen: Observations, listener: Listener, operator: Operator, timeout: float) -> Stop | None:
     operator.step("rules")
-    programmer = seen.job.bench.programmer
-    if programmer and any(check.status is Status.FAIL for check in seen.rule_checks()):
-        return Stop("rules", Finding("stop.rules"))
-    if fault := _set_up_fault(seen, listener, operator):
-        return Stop("device", fault)
-    if programmer and not _write(seen, programmer, listener, operator):
-        return Stop("declined", Finding("stop.declined"))
+    if programmer := seen.job.bench.programmer:
+        if any(check.status is Status.FAIL for check in seen.rule_checks()):
+            return Stop("rules", Finding("stop.rules"))
+        _check_set_up(seen, listener, operator)  # A beacon is not recoded on a bench that cannot verify it.
+        if not _write(seen, programmer, listener, operator):
+            return Stop("declined", Finding("stop.declined"))
     operator.step("listen")
     listener.draw_the_line()
+    if not programmer:
+        _check_set_up(seen, listener, operator)
     _listen(seen, listener, operator, timeout)
     operator.step("checks")
     return None
 
 
-def _set_up_fault(seen: Observations, listener: Listener, operator: Operator) -> str:
-    """The quick check comes before the write too: a beacon is not recoded on a bench that cannot verify it."""
+def _check_set_up(seen: Observations, listener: Listener, operator: Operator) -> None:
     checks = [check for device in seen.job.bench.devices for check in device.check_set_up(operator, thorough=False)]
     seen.set_up_warnings = [check.detail for check in checks if check.status is Status.WARN]
     for warning in seen.set_up_warnings:
@@ -93,7 +93,8 @@ def _set_up_fault(seen: Observations, listener: Listener, operator: Operator) ->
     if fault and seen.job.bench.tester.live:
         with suppress(DeviceError):  # What it has heard is kept all the same.
             list(listener.listen(Window(0, operator)))
-    return "" if seen.heard and not seen.job.bench.homer_meter else fault
+    if fault and (seen.job.bench.homer_meter or not any(heard.clean for heard in seen.heard)):
+        raise DeviceError(fault)
 
 
 def _write(seen: Observations, programmer: Programmer, listener: Listener, operator: Operator) -> bool:

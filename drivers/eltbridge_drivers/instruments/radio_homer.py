@@ -36,6 +36,7 @@ class HomerRadio(LiveRadio, HomerMeter, ABC):
             self.hears_bursts = not self.homer_alone
 
     def begin_stream(self) -> None:
+        super().begin_stream()
         self._homer = None
         if self.homer_alone:
             self._tap_homer(self.centre_hz)
@@ -60,7 +61,7 @@ class HomerRadio(LiveRadio, HomerMeter, ABC):
             if not self._heard_homer():
                 self._await_homer(self_test())
         finally:
-            self.taps.clear()
+            self._untap()
             self.turn_back()
 
     def finding(self, operator: Operator) -> tuple[bool | None, str]:
@@ -69,16 +70,19 @@ class HomerRadio(LiveRadio, HomerMeter, ABC):
         if not (self.in_turn or self._heard_homer()):
             self._await_homer(Window(_LONGEST_SELF_TEST_S, operator))
         self.catch_up()
-        with self.decoding:
-            self.taps.clear()
-            (present, how, self.measured), nothing_on = self._homer.result(), not self._homer.carrier
-            self._homer = None
+        self._untap()
+        hearing, self._homer = self._homer, None
+        present, how, self.measured = hearing.result()
         if present is False and self.losses():
             return None, Finding("homer.lossy", losses=self.losses())
         # Off the beacon band, only the technician knows that a self-test ran.
-        if present is False and self.in_turn and nothing_on and not operator.attest(_did_it_run()):
+        if present is False and self.in_turn and not hearing.carrier and not operator.attest(_did_it_run()):
             return None, Finding("homer.unconfirmed", "check_homer", how=how)
         return present, how
+
+    def _untap(self) -> None:
+        with self.decoding:
+            self.taps[:] = [tap for tap in self.taps if not (self._homer and tap == self._homer.feed)]
 
     def _heard_homer(self) -> bool:
         return bool(self._homer and self._homer.homer)

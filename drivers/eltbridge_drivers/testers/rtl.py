@@ -120,9 +120,7 @@ class RtlTcp(HomerRadio):
             sure_from = self.now_s() + _RETUNING_S
             if self.tuned_hz == self.centre_hz:
                 self._deaf[-1][1] = sure_from if wanted == self.centre_hz else unsure_from
-        if not self._reach(sure_from):
-            self.check_source()
-            raise DeviceTimeoutError(self._slowness())
+        self.reach(sure_from)
         self._look_at(wanted)
         return sure_from
 
