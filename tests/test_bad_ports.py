@@ -107,7 +107,7 @@ def bad_program(fault, monkeypatch):
 
 @contextlib.contextmanager
 def bad_sound(fault, monkeypatch):
-    samples = np.random.default_rng(1).normal(size={"babbling": 48_000, "short": 5}.get(fault, 0))
+    samples = np.random.default_rng(1).normal(0, 0.1, size={"babbling": 48_000, "short": 5}.get(fault, 0))
     install_sound_card(
         monkeypatch, samples, refuses=fault in ("busy", "absent", "forbidden"), ends=fault == "vanishing"
     )

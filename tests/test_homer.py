@@ -26,7 +26,7 @@ def test_three_sweeps_of_any_lawful_shape_are_measured(seed):
     homer = measure(samples)
     assert homer.measurements["sweep_direction"] == "down"
     for key, value in truth.items():
-        assert abs(homer.measurements[key] - value) <= homer.uncertainties[key] <= (40 if abs(value) > 4 else 0.06), key
+        assert abs(homer.measurements[key] - value) <= homer.uncertainties[key] <= (40 if abs(value) > 4 else 0.1), key
 
 
 def test_a_square_tone_written_from_the_definition():

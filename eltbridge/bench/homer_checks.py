@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator
 
-from ..findings import Finding
+from ..findings import Finding, phrase
 from ..rules.check import Check, Status
 from .devices import Homer
 from .radio_limits import Limit, against, judge, reading_of
 
 HOMER_HZ = 121_500_000
-_ANNEX = "ICAO Annex 10"
+_ANNEX = phrase("ICAO Annex 10")
 _SWEEP = (
     Limit("sweep_high", "sweep_high_hz", "Hz", 300, 1600, "III 5.2.1.7", _ANNEX, "homer"),
     Limit("sweep_low", "sweep_low_hz", "Hz", 300, 1600, "III 5.2.1.7", _ANNEX, "homer"),

@@ -30,7 +30,7 @@ class Limit(NamedTuple):
 
     @property
     def source(self) -> str:
-        return f"{self.standard} {self.section}" if self.section else Finding("rf.unconfirmed")
+        return Finding("rf.source" if self.section else "rf.unconfirmed", standard=self.standard, section=self.section)
 
     @property
     def bounds(self) -> str:

@@ -22,13 +22,14 @@ if TYPE_CHECKING:
 
 _SAME_BURST_S = 0.05
 _SHOW_EVERY_S = 0.18
-_QUICK_CHECK_S, _THOROUGH_CHECK_S = 0.6, 3.0
+_THOROUGH_CHECK_S = 3.0
 
 
 class LiveRadio(SampleStream, ABC):
     is_iq: bool
     fastest_rate: float
     centre_hz: float | None = None
+    quick_check_s = 0.4  # More than the source hands over at once.
     hears_bursts = True
     _advice, _deafened = "", False
     _kept: KeptSignals | None = None
@@ -68,7 +69,7 @@ class LiveRadio(SampleStream, ABC):
 
         window, steady = Window(_THOROUGH_CHECK_S, operator), None
         while window.is_open() and not self._fault:
-            if not thorough and self._read_s >= _QUICK_CHECK_S:
+            if not thorough and self._read_s >= self.quick_check_s:
                 rate = steady or check_rate(self.rate, tuple(self._arrivals), self.fastest_rate)
                 if (steady := rate if is_well(rate) else None) and all(map(is_well, heard := signal())):
                     return [rate, *heard]

@@ -31,7 +31,7 @@ class Hearing:
 
     def __init__(self, is_iq: bool, rate: float, centre_hz: float | None, correction: Correction | None = None) -> None:
         self._receiver, self._centre_hz = make_receiver(is_iq, rate, centre_hz), centre_hz
-        self._correction = correction if correction and centre_hz else Correction()
+        self._correction = correction
         self._rate, self._seconds = rate, 0.0
         self._cutter: Cutter | None = None
 
@@ -43,7 +43,7 @@ class Hearing:
         self._seconds += len(samples) / self._rate
         if self._cutter:
             self._cutter.feed(samples, _moments(receptions, self._receiver.sightings))
-        return [self._as_burst(each) for each in receptions]
+        return [as_burst(each, self._centre_hz, self._correction) for each in receptions]
 
     def so_far(self) -> tuple[list[Burst], Sightings]:
         """What is held back, and what else was seen. A copy gives them up, so the stream may go on unbroken."""
@@ -51,27 +51,29 @@ class Hearing:
         receptions = ended.finish()
         if self._cutter:
             self._cutter.flush(_moments(receptions, ended.sightings))
-        return [self._as_burst(each) for each in receptions], ended.sightings
+        return [as_burst(each, self._centre_hz, self._correction) for each in receptions], ended.sightings
 
-    def _as_burst(self, reception: Reception) -> Burst:
-        found, errors = self._correction.apply(reception.measurements, reception.uncertainties, self._centre_hz)
-        offset = found.get("frequency_offset_hz")
-        frequency = None if self._centre_hz is None or offset is None else self._centre_hz + offset
-        notes = [*reception.notes, *self._correction.notes]
-        if frequency is not None and outside_band(frequency):
-            notes.append(Finding("receiver.outside_band", mhz=frequency / 1e6))
-        return Burst(
-            reception.hex,
-            reception.end_known,
-            round(reception.time_s, 4),
-            found,
-            errors,
-            frequency,
-            reception.level_dbfs,
-            reception.plots,
-            notes,
-            reception.mode,
-        )
+
+def as_burst(reception: Reception, centre_hz: float | None = None, correction: Correction | None = None) -> Burst:
+    correction = correction if correction and centre_hz else Correction()
+    found, errors = correction.apply(reception.measurements, reception.uncertainties, centre_hz)
+    offset = found.get("frequency_offset_hz")
+    frequency = None if centre_hz is None or offset is None else centre_hz + offset
+    notes = [*reception.notes, *correction.notes]
+    if frequency is not None and outside_band(frequency):
+        notes.append(Finding("receiver.outside_band", mhz=frequency / 1e6))
+    return Burst(
+        reception.hex,
+        reception.end_known,
+        round(reception.time_s, 4),
+        found,
+        errors,
+        frequency,
+        reception.level_dbfs,
+        reception.plots,
+        notes,
+        reception.mode,
+    )
 
 
 def _moments(receptions: list[Reception], sightings: Sightings) -> list[float]:

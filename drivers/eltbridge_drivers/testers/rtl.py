@@ -63,6 +63,7 @@ class RtlTcp(HomerRadio):
         self.tuned_hz = self.centre_hz
         self._corrects, self._odd_byte = True, b""
         self._block_bytes = min(BLOCK_BYTES, self.rate // 4)
+        self.quick_check_s = max(self.quick_check_s, 0.6 * BLOCK_BYTES / self.rate)
         self._socket: socket.socket | None = None
         self._name = f"{spec.name}:{self._take_target()}"
 
