@@ -63,7 +63,7 @@ def test_a_good_simulated_homer():
         ("homer_slow", "homer.sweep_rate", "warn", "fail"),
         ("homer_narrow", "homer.sweep_span", "warn", "fail"),
         ("homer_shallow", "homer.modulation_factor", "warn", "warn"),
-        ("homer_off_tune", "homer.homer_carrier", "warn", "warn"),
+        ("homer_off_tune", "homer.carrier", "warn", "warn"),
     ],
 )
 def test_each_fault_shows_in_its_own_check(fault, check, usually, if_calibrated):
@@ -84,10 +84,10 @@ def test_a_recording_says_what_it_cannot_show():
     soundfile.write("airband.wav", np.abs(homer_signal(44_100, 1.2)) - 0.5, 44_100)
     audio = run(BY_MARK, TYPED, roles={"homer_meter": "file:airband.wav"})
     unmeasured = [name for name, found in homer_checks(audio).items() if found != "pass"]
-    assert unmeasured == ["homer.duty_cycle", "homer.modulation_factor", "homer.homer_carrier"]
+    assert unmeasured == ["homer.duty_cycle", "homer.modulation_factor", "homer.carrier"]
     assert len(audio.homer_measurements) == 4 and "mark.replayed" in [mark.code for mark in audio.marks]
     Path("signal.cu8").write_bytes(as_cu8(homer_of()(240_000, 0)))
-    for options, check in (("", "homer.homer_carrier"), (",centre=406.1M", "homer")):
+    for options, check in (("", "homer.carrier"), (",centre=406.1M", "homer")):
         meter = f"file:signal.cu8,rate=240k{options}"
         assert status(run(BY_MARK, TYPED, roles={"homer_meter": meter}, calibrated=True), check) == "not_measured"
 
@@ -111,7 +111,7 @@ def test_two_sticks_take_one_self_test():
         record = run(BY_MARK, tester.device, operator=operator, timeout=20, roles={"homer_meter": meter.device})
     assert (record.verdict, status(record, "homer"), operator.steps.count("self_test")) == ("PASS", "pass", 1)
     assert abs(record.homer_measurements["frequency_offset_hz"] - 900) <= 5
-    assert status(record, "homer.homer_carrier") == "not_measured"
+    assert status(record, "homer.carrier") == "not_measured"
 
 
 def with_one_stick(*self_tests, ran=None):

@@ -21,7 +21,7 @@ ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "tests"))
 
 from browser import bench_page, chromium  # noqa: E402
-from radio_stand_ins import burst_of, tunable_rtl_tcp  # noqa: E402
+from radio_stand_ins import burst_of, homer_of, tunable_rtl_tcp  # noqa: E402
 from support import BY_MARK, SHORT_BURST  # noqa: E402
 
 FOLDER = ROOT / "docs/pictures"
@@ -107,6 +107,8 @@ class Tour:
     def with_a_stick(self) -> None:
         with tunable_rtl_tcp() as stick:
             self.fill_in(*stick.device.split(":", 1))
+            self.page.locator("details:has(#homer_meter) summary").click()
+            self.bench.device("homer_meter", *stick.device.split(":", 1))
             self.press("Check the bench")
             save(self.page.locator("#wiring").screenshot(), f"wiring.{self.language}")
             self.press("It is wired safely")
@@ -120,10 +122,12 @@ class Tour:
             self.bench.sees_a_signal()
             self.page.wait_for_timeout(1000)
             self.shoot("listening")
+            stick.send(homer_of(12), 121_500_000)
             self.page.locator(".verdict.PASS").wait_for()
         save(self.page.locator(".card:has(.plots)").screenshot(), f"radio.{self.language}")
         self.print_page("radio-printout", 2)
         self.press("Next ELT")
+        self.page.locator("#homer_meter select").select_option("", force=True)
 
 
 if __name__ == "__main__":

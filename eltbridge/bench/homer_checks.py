@@ -3,25 +3,31 @@
 import math
 from collections.abc import Iterator
 
-from ..findings import Finding, phrase
+from ..findings import Finding
 from ..rules.check import Check, Status
 from .devices import Homer
 from .radio_limits import Limit, against, judge, reading_of
 
 HOMER_HZ = 121_500_000
-_ANNEX = phrase("ICAO Annex 10")
-_SWEEP = (
-    Limit("sweep_high", "sweep_high_hz", "Hz", 300, 1600, "III 5.2.1.7", _ANNEX, "homer"),
-    Limit("sweep_low", "sweep_low_hz", "Hz", 300, 1600, "III 5.2.1.7", _ANNEX, "homer"),
-    Limit("sweep_rate", "sweep_rate_hz", "/s", 2, 4, "III 5.2.1.7", _ANNEX, "homer"),
-)
-_SPAN = Limit("sweep_span", "", "Hz", 700, math.inf, "III 5.2.1.7", _ANNEX, "homer")
-_LEAST_DUTY = Limit("duty_cycle", "duty_cycle", "", 0.33, math.inf, "III 5.2.1.6", _ANNEX, "homer")
-# No source that we could read confirms these three, so they can only warn.
-_MOST_DUTY = Limit("duty_cycle", "duty_cycle", "", 0, 0.55, family="homer")
-_DEPTH = Limit("modulation_factor", "modulation_factor", "", 0.85, math.inf, family="homer")
-_CARRIER = Limit("homer_carrier", "frequency_offset_hz", "Hz", -6075, 6075, family="homer")
 _STICKS_ERROR_HZ = 50e-6 * HOMER_HZ
+_ON_SWEEP, _ON_DUTY = Finding("homer.annex", section="5.2.1.7"), Finding("homer.annex", section="5.2.1.6")
+_UNCONFIRMED = Finding("rf.unconfirmed")  # By any source that we could read, so such a limit can only warn.
+
+
+def _limit(check: str, key: str, unit: str, low: float, high: float, source: str) -> Limit:
+    return Limit(check, key, unit, low, high, "", source, "homer")
+
+
+_SWEEP = (
+    _limit("sweep_high", "sweep_high_hz", "Hz", 300, 1600, _ON_SWEEP),
+    _limit("sweep_low", "sweep_low_hz", "Hz", 300, 1600, _ON_SWEEP),
+    _limit("sweep_rate", "sweep_rate_hz", "Hz", 2, 4, _ON_SWEEP),
+)
+_SPAN = _limit("sweep_span", "", "Hz", 700, math.inf, _ON_SWEEP)
+_LEAST_DUTY = _limit("duty_cycle", "duty_cycle", "", 0.33, math.inf, _ON_DUTY)
+_MOST_DUTY = _limit("duty_cycle", "duty_cycle", "", 0, 0.55, _UNCONFIRMED)
+_DEPTH = _limit("modulation_factor", "modulation_factor", "", 0.85, math.inf, _UNCONFIRMED)
+_CARRIER = _limit("carrier", "frequency_offset_hz", "Hz", -6075, 6075, _UNCONFIRMED)
 
 
 def check_homer(present: bool | None, how: str, self_test_heard: bool) -> Check:
@@ -38,9 +44,9 @@ def check_sweep(homer: Homer | None, calibrated: bool) -> Iterator[Check]:
         return
     breach, found, errors = Status.FAIL if calibrated else Status.WARN, homer.measurements, homer.uncertainties
     if found["sweep_direction"] == "down":
-        yield Check("homer.sweep_direction", Status.PASS, Finding("homer.downward", source=_SPAN.source))
+        yield Check("homer.sweep_direction", Status.PASS, Finding("homer.downward", source=_ON_SWEEP))
     else:
-        yield Check("homer.sweep_direction", breach, Finding("homer.upward", "have_it_measured", source=_SPAN.source))
+        yield Check("homer.sweep_direction", breach, Finding("homer.upward", "have_it_measured", source=_ON_SWEEP))
     yield from (against(limit, homer, breach) for limit in _SWEEP)
     span, error = found["sweep_high_hz"] - found["sweep_low_hz"], errors["sweep_high_hz"] + errors["sweep_low_hz"]
     yield judge(_SPAN, span - error, span + error, f"{span:g} ± {error:g} Hz", breach)
@@ -67,4 +73,6 @@ def _carrier(homer: Homer, calibrated: bool) -> Check:
     check = judge(_CARRIER, offset - error, offset + error, reading, Status.WARN)
     if check.status is Status.WARN or calibrated or "frequency_hz" in homer.uncertainties:
         return check
-    return Check(check.id, Status.NOT_MEASURED, Finding("rf.uncalibrated", indication=reading))
+    return Check(
+        check.id, Status.NOT_MEASURED, Finding("rf.uncalibrated", indication=Finding("homer.offset", offset=offset))
+    )

@@ -12,6 +12,8 @@ from .grading import Graded
 
 # A cheap stick can be 50 ppm off, so only beyond this is a carrier surely outside the band.
 UNCALIBRATED_ERROR_HZ = 25_000
+_OF_A_RANGE = "rf.within", "rf.near_limit", "rf.outside"
+_OF_A_MINIMUM = "rf.enough", "rf.near_minimum", "rf.too_little"
 
 
 class Limit(NamedTuple):
@@ -20,7 +22,7 @@ class Limit(NamedTuple):
     unit: str
     low: float
     high: float
-    section: str = ""  # Empty for a limit that no source confirms.
+    section: str
     standard: str = "C/S T.001"
     family: str = "rf"
 
@@ -30,12 +32,12 @@ class Limit(NamedTuple):
 
     @property
     def source(self) -> str:
-        return Finding("rf.source" if self.section else "rf.unconfirmed", standard=self.standard, section=self.section)
+        return f"{self.standard} {self.section}" if self.section else self.standard
 
     @property
     def bounds(self) -> str:
         if self.high == math.inf:
-            return Finding("rf.at_least", low=f"{self.low:g} {self.unit}".strip())
+            return f"{self.low:g} {self.unit}".strip()
         return Finding("rf.bounds" if self.unit else "rf.plain_bounds", low=self.low, high=self.high, unit=self.unit)
 
 
@@ -54,11 +56,12 @@ def against(limit: Limit, heard: Burst | Homer, breach: Status) -> Check:
 def judge(limit: Limit, least: float, most: float, reading: str, breach: Status) -> Check:
     within, outside = limit.low <= least and most <= limit.high, most < limit.low or least > limit.high
     status = Status.PASS if within else breach if outside else Status.NOT_MEASURED
-    return _judged(limit.check_id, status, reading, limit.bounds, limit.source)
+    codes = _OF_A_MINIMUM if limit.high == math.inf else _OF_A_RANGE
+    return _judged(limit.check_id, status, reading, limit.bounds, limit.source, codes)
 
 
-def _judged(check_id: str, status: Status, reading: str, bounds: object, source: str) -> Check:
-    code = {Status.PASS: "rf.within", Status.NOT_MEASURED: "rf.near_limit"}.get(status, "rf.outside")
+def _judged(check_id: str, status: Status, reading: str, bounds: object, source: str, codes: tuple[str, ...]) -> Check:
+    code = codes[{Status.PASS: 0, Status.NOT_MEASURED: 1}.get(status, 2)]
     remedy = "have_it_measured" if status is Status.FAIL else ""
     detail = Finding(code, remedy, name=title_of(check_id), reading=reading, bounds=bounds, source=source)
     return Check(check_id, status, detail)
@@ -77,4 +80,4 @@ def check_period(heard: Sequence[Graded], periods: Sequence[tuple[float, float]]
     if not gaps:
         return Check("rf.period", Status.NOT_MEASURED, Finding("rf.no_period", bounds=bounds, source=source))
     span = f"{min(gaps):.2f} s" if len(gaps) == 1 else f"{min(gaps):.2f} - {max(gaps):.2f} s"
-    return _judged("rf.period", Status.PASS if all(map(fits, gaps)) else breach, span, bounds, source)
+    return _judged("rf.period", Status.PASS if all(map(fits, gaps)) else breach, span, bounds, source, _OF_A_RANGE)

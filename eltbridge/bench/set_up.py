@@ -18,7 +18,8 @@ def check_bench(named: Mapping[str, str | None], operator: Operator) -> list[Che
     bench, checks = Bench({role: device or None for role, device in named.items()}), list[Check]()
     with contextlib.closing(bench):
         for device in bench.devices:
-            own = _tried(device, operator)
+            roles = [Finding(f"role.{role}") for role, player in bench.roles.items() if player is device]
+            own = _tried(device, roles, operator)
             if device is bench.tester:
                 made, opened = {check.id for check in own}, own[0].status is not Status.FAIL
                 why = Finding("bench.no_samples" if opened else "bench.not_reached")
@@ -31,7 +32,7 @@ def is_ready(checks: Iterable[Check]) -> bool:
     return all(check.status is not Status.FAIL for check in checks)
 
 
-def _tried(device: Device, operator: Operator) -> list[Check]:
+def _tried(device: Device, roles: list[Finding], operator: Operator) -> list[Check]:
     try:
         device.open()
         checks = device.check_set_up(operator, thorough=True)
@@ -40,6 +41,6 @@ def _tried(device: Device, operator: Operator) -> list[Check]:
     if any(check.id == "bench.device" for check in checks):
         return checks
     if not (device.info.connection or device.simulated):
-        return [Check("bench.device", Status.NOT_MEASURED, Finding("bench.unwired", description=device.description))]
+        return [Check("bench.device", Status.NOT_MEASURED, Finding("bench.unwired", roles=roles))]
     opened = "bench.simulated" if device.simulated else "bench.opened"
-    return [Check("bench.device", Status.PASS, Finding(opened, description=device.description)), *checks]
+    return [Check("bench.device", Status.PASS, Finding(opened, roles=roles, description=device.description)), *checks]

@@ -44,7 +44,8 @@ def show_record(record: Record) -> None:
 
 def show_check(check: Check) -> None:
     status = padded(wording(Finding(f"status.{check.status}")), 14)
-    show(f"{wording(check.title)}: {wording(check.detail)}", status, fg=_COLOURS[check.status])
+    title = "" if check.values.get("name") == check.title else f"{wording(check.title)}: "
+    show(title + wording(check.detail), status, fg=_COLOURS[check.status])
 
 
 def verdict_text(record: Record) -> str:
