@@ -147,6 +147,10 @@ def test_the_rate_is_judged_through_bunching_and_delays(pace, result):
     assert check_rate(240_000, arrivals, 3_200_000).status == result
 
 
+def test_samples_that_come_within_one_tick_are_not_slow():
+    assert check_rate(48_000, [(5.0, 0.2), (5.0, 0.4), (5.0, 0.6)], 384_000).code == "bench.rate_unreal"
+
+
 def test_what_cannot_be_tried_is_not_shown_as_passed():
     checks = check_bench({"tester": "hex", "programmer": "guided", "homer_meter": ""}, Script())
     assert [check.status for check in checks] == ["not_measured"] * 5

@@ -23,12 +23,14 @@ def _pace_of(arrivals: Sequence[tuple[float, float]]) -> float:
     Samples come in bunches and after delays, so the least late moments of the first and last thirds are compared.
     """
     first, last = arrivals[0][0], arrivals[-1][0]
+    if first == last:  # Windows' clock ticks only every 16 ms.
+        return (arrivals[-1][1] - arrivals[0][1]) / 1e-3
     third = (last - first) / 3
     early, late = (
         min((each for each in arrivals if low <= each[0] <= high), key=lambda each: each[0] - each[1])
         for low, high in ((first, first + third), (last - third, last))
     )
-    return (late[1] - early[1]) / max(late[0] - early[0], 1e-6)
+    return (late[1] - early[1]) / (late[0] - early[0])
 
 
 def check_rate(rate: float, arrivals: Sequence[tuple[float, float]], fastest_rate: float) -> Check:
