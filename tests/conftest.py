@@ -28,6 +28,14 @@ def no_printout(monkeypatch):
     monkeypatch.setattr("eltbridge.jobs.keeper.save", lambda *_: None)
 
 
+@pytest.fixture(scope="module")
+def browser():
+    from browser import chromium
+
+    with chromium() as launched:
+        yield launched
+
+
 @pytest.fixture(params=["here", "wine"])
 def python(request, monkeypatch, tmp_path):
     """The command that starts Python, for tests that play the technician at its console."""

@@ -8,7 +8,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import eltbridge
-from browser import bench_page, chromium
+from browser import bench_page
 from eltbridge.jobs.options import declared
 from eltbridge.papers.authenticity import examine
 from eltbridge.radio.modulate import Waveform, modulate
@@ -31,12 +31,6 @@ from support import (
 )
 
 SCRIPT = "<script>alert(1)</script>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as launched:
-        yield launched
 
 
 @pytest.fixture

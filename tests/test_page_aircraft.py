@@ -6,17 +6,11 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from browser import SMALL_LAPTOP, bench_page, chromium
+from browser import SMALL_LAPTOP, bench_page
 from eltbridge.files.home import home
 from eltbridge.papers.authenticity import examine
 from eltbridge.settings import load_settings
 from support import BY_ADDRESS, BY_MARK, SHORT_BURST, cli, json_lines, pdf_text
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as launched:
-        yield launched
 
 
 @pytest.fixture

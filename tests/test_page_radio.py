@@ -6,18 +6,12 @@ import pytest
 from playwright.sync_api import expect
 
 import eltbridge
-from browser import SMALL_LAPTOP, bench_page, chromium
+from browser import SMALL_LAPTOP, bench_page
 from eltbridge.bench.operator import Signal
 from eltbridge.radio.spread import CARRIER_HZ
 from eltbridge.web.runner import MOST_FRAMES, PageOperator
 from radio_stand_ins import burst_of, homer_of, second_burst_of, tunable_rtl_tcp
 from support import BY_MARK, SECOND_BURST, SHORT_BURST, cli, json_lines, pdf_text
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as launched:
-        yield launched
 
 
 @pytest.fixture

@@ -38,7 +38,7 @@ class Replay:
                 for burst in hearing.feed(block):
                     found = True
                     yield burst
-            last, sightings = hearing.so_far()
+            last, sightings = hearing.finish()
             yield from last
             self.advice = self.advice or sightings.advice()
             if found or last:

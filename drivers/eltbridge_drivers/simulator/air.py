@@ -27,7 +27,7 @@ _SWEEPS, _HOMER_OFF_CENTRE_HZ = 3, 20_000
 def through_the_air(digits: str, cn0_dbhz: float, kept: KeptSignals | None = None) -> list[Burst]:
     hearing = Hearing(True, _RATE, CARRIER_HZ)
     hearing.keep_in(kept, simulated=True)
-    return hearing.feed(_samples(digits, cn0_dbhz)) + hearing.so_far()[0]
+    return hearing.feed(_samples(digits, cn0_dbhz)) + hearing.finish()[0]
 
 
 def hear_homer(shape: dict[str, Any] | None) -> tuple[bool | None, str, Homer | None]:

@@ -100,7 +100,7 @@ class LiveRadio(SampleStream, ABC):
             fault = error
         self.catch_up()
         with self.decoding:
-            (held_back, sightings), last = self._hearing.so_far(), self._decoded()
+            (held_back, sightings), last = self._hearing.finish(going_on=True), self._decoded()
         yield from self._hand_over(last + held_back)
         self._advice, self._deafened = sightings.advice(), sightings.receiver_at_fault
         if fault:

@@ -45,9 +45,9 @@ class Hearing:
             self._cutter.feed(samples, _moments(receptions, self._receiver.sightings))
         return [as_burst(each, self._centre_hz, self._correction) for each in receptions]
 
-    def so_far(self) -> tuple[list[Burst], Sightings]:
-        """What is held back, and what else was seen. A copy gives them up, so the stream may go on unbroken."""
-        ended = copy.deepcopy(self._receiver)
+    def finish(self, going_on: bool = False) -> tuple[list[Burst], Sightings]:
+        """What is held back, and what else was seen. If the stream is `going_on`, a copy gives them up."""
+        ended = copy.deepcopy(self._receiver) if going_on else self._receiver
         receptions = ended.finish()
         if self._cutter:
             self._cutter.flush(_moments(receptions, ended.sightings))
