@@ -36,29 +36,38 @@ def stick():
                 while True:
                     client.sendall(stream)
 
-        threading.Thread(target=serve, daemon=True).start()
+        (server := threading.Thread(target=serve, daemon=True)).start()
         yield f"rtl_tcp:127.0.0.1:{listener.getsockname()[1]},rate={RATE}"
+        server.join(5)
+
+
+@contextlib.contextmanager
+def tracing():
+    """Starting or stopping it while another thread allocates can crash Python."""
+    tracemalloc.start()
+    try:
+        yield
+    finally:
+        tracemalloc.stop()
 
 
 def memory_by_tenths(minutes):
     """The most megabytes allocated in each tenth of that much signal, and the bursts that were heard."""
-    with stick() as device, contextlib.closing(Bench({"tester": device})) as bench:
+    with tracing(), stick() as device, contextlib.closing(Bench({"tester": device})) as bench:
         radio, peaks, heard = bench.tester, [], 0
         radio.keep_signals(KeptSignals(Path(), "kept"))
-        tracemalloc.start()
-        try:
-            radio.open()
-            homer = HomerHearing(True, RATE, None)
-            radio.taps.append(homer.feed)
-            for _ in radio.showing(Window(86_400, PageOperator({}))):
-                heard += len(radio.overhear())
-                if homer.seconds > 6 * minutes * (len(peaks) + 1):
-                    peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
-                    tracemalloc.reset_peak()
-                if len(peaks) == 10:
-                    return peaks, heard
-        finally:
-            tracemalloc.stop()
+        radio.open()
+        homer = HomerHearing(True, RATE, None)
+        radio.taps.append(homer.feed)
+        tracemalloc.reset_peak()
+        for _ in radio.showing(Window(86_400, PageOperator({}))):
+            heard += len(radio.overhear())
+            if homer.seconds > 6 * minutes * (len(peaks) + 1):
+                peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
+                tracemalloc.reset_peak()
+            if len(peaks) == 10:
+                break
+    return peaks, heard
 
 
 if __name__ == "__main__":

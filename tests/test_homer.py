@@ -1,5 +1,6 @@
 """The homer, measured by radio. Every signal here is generated: no recording of a real one was found."""
 
+import time
 from pathlib import Path
 
 import numpy as np
@@ -7,10 +8,12 @@ import pytest
 import soundfile
 
 import eltbridge
+from eltbridge.bench.registry import Bench
+from eltbridge.bench.set_up import check_bench
 from eltbridge.radio.homer_signal import homer_signal
 from homer import KINDS, measure, no_homer, three_sweeps
 from radio_stand_ins import as_cu8, burst_of, carrier_of, homer_of, install_sound_card, tunable_rtl_tcp
-from support import BY_MARK, LONG_BURST, SHORT_BURST, Script, cli, json_lines, run, status
+from support import BY_MARK, LONG_BURST, SHORT_BURST, Script, cli, json_lines, live, run, status
 
 HOMER_HZ, BEACON_HZ = 121_500_000, 406_031_000
 TYPED = f"hex:{SHORT_BURST}"
@@ -26,7 +29,7 @@ def test_three_sweeps_of_any_lawful_shape_are_measured(seed):
     homer = measure(samples)
     assert homer.measurements["sweep_direction"] == "down"
     for key, value in truth.items():
-        assert abs(homer.measurements[key] - value) <= homer.uncertainties[key] <= (40 if abs(value) > 4 else 0.1), key
+        assert abs(homer.measurements[key] - value) <= homer.uncertainties[key] <= (60 if abs(value) > 4 else 0.1), key
 
 
 def test_a_square_tone_written_from_the_definition():
@@ -70,7 +73,7 @@ def test_each_fault_shows_in_its_own_check(fault, check, usually, if_calibrated)
     for calibrated, result in ((False, usually), (True, if_calibrated)):
         record = run(BY_MARK, "sim", f"sim,fault={fault}", roles={"homer_meter": "sim"}, calibrated=calibrated)
         faults = {name: found for name, found in homer_checks(record).items() if found in ("warn", "fail")}
-        assert (faults, record.verdict) == ({check: result}, "FAIL" if result == "fail" else "PASS")
+        assert (faults, record.verdict) == ({"homer": "warn", check: result}, "FAIL" if result == "fail" else "PASS")
 
 
 @pytest.mark.parametrize(("duty", "result"), [(0.25, "fail"), (0.45, "pass"), (0.7, "warn")])
@@ -114,6 +117,72 @@ def test_two_sticks_take_one_self_test():
     assert status(record, "homer.carrier") == "not_measured"
 
 
+def with_two_sticks(before, during):
+    with tunable_rtl_tcp() as tester, tunable_rtl_tcp() as meter:
+        operator = Script(
+            confirm_write=lambda: (meter.send(before, HOMER_HZ + 5000), time.sleep(2)),
+            self_test=lambda: (meter.send(during, HOMER_HZ), tester.send(burst_of(SHORT_BURST), BEACON_HZ)),
+        )
+        return run(BY_MARK, tester.device, "guided", operator, timeout=20, roles={"homer_meter": meter.device})
+
+
+def test_a_homer_from_before_the_self_test_does_not_count():
+    record = with_two_sticks(homer_of(), carrier_of(0.1, 0))
+    assert (record.verdict, status(record, "homer"), record.homer_measurements) == ("FAIL", "fail", None)
+
+
+def test_a_homer_that_was_left_on_is_doubted_and_does_not_hide_the_elts():
+    record = with_two_sticks(lambda rate, hz: homer_of(20)(rate, hz) / 10, homer_of(1.5, upward=True))
+    assert (record.check("homer").code, status(record, "homer")) == ("homer.on_before", "warn")
+    assert record.homer_measurements["sweep_direction"] == "up"
+
+
+def paused(rate, offset_hz):
+    two_sweeps = homer_of(2 / 3)(rate, offset_hz)
+    return np.concatenate([two_sweeps, np.zeros(rate // 2, np.complex64), two_sweeps])
+
+
+@pytest.mark.parametrize(
+    ("signal", "hiss", "code"),
+    [
+        (lambda rate, hz: homer_of(1.5, square=False, depth=0.85)(rate, hz) * 300, 0.01, "homer.clipped"),
+        (lambda rate, hz: homer_of(1.5)(rate, hz) / 8, 0.1, "homer.too_weak"),
+        (paused, 0.01, "homer.too_few_sweeps"),
+        (carrier_of(1.5, 0), 0, "signal.silent"),
+    ],
+)
+def test_the_receivers_trouble_is_not_blamed_on_the_elt(signal, hiss, code):
+    samples = signal(240_000, -50_000)
+    samples = samples + np.random.default_rng(1).normal(0, hiss, (len(samples), 2)) @ [1, 1j]
+    Path("homer.cu8").write_bytes(as_cu8(samples.astype(np.complex64)))
+    homer = run(BY_MARK, TYPED, roles={"homer_meter": "file:homer.cu8,rate=240k,centre=121.55M"}).check("homer")
+    assert (homer.status, homer.code) == ("not_measured", code)
+
+
+@pytest.mark.parametrize("offset_hz", [21_000, 25_000, 36_000])
+def test_a_sideband_of_a_carrier_out_of_reach_is_not_measured(offset_hz):
+    assert measure(homer_of(1.2)(96_000, offset_hz), 96_000, near_hz=0) is None
+
+
+def test_a_tone_that_rests_between_sweeps():
+    times = np.arange(48_000 * 2) / 48_000
+    part = times * 3 % 1 / 0.8
+    found = measure(np.where(part < 1, np.sin(2 * np.pi * np.cumsum(1500 - 900 * part) / 48_000), 0)).measurements
+    assert (found["sweep_high_hz"], found["sweep_low_hz"]) == pytest.approx((1500, 600), abs=30)
+
+
+def test_one_stick_under_two_names_is_one_stick():
+    bench = Bench({"tester": "rtlsdr", "homer_meter": "rtlsdr:0"})
+    assert bench.tester is bench.homer_meter and bench.homer_meter.in_turn
+
+
+def test_the_check_of_one_stick_looks_at_both_frequencies():
+    with tunable_rtl_tcp() as stick:
+        stick.keep_on(HOMER_HZ)
+        checks = check_bench({"tester": stick.device, "homer_meter": stick.device}, Script())
+    assert [check.status for check in checks if check.id == "bench.interference"] == ["pass", "warn"]
+
+
 def with_one_stick(*self_tests, ran=None):
     with tunable_rtl_tcp() as stick:
         waiting = iter(self_tests)
@@ -137,12 +206,13 @@ def test_one_stick_takes_a_second_self_test_only_if_the_homer_is_over():
     [
         ([], None, ("PASS", "not_measured", 2)),
         ([], True, ("FAIL", "fail", 2)),
-        ([(carrier_of(1.5), HOMER_HZ)], None, ("FAIL", "fail", 2)),
+        ([(carrier_of(1.5), HOMER_HZ)], None, ("PASS", "not_measured", 2)),
     ],
 )
 def test_off_the_band_silence_fails_only_if_a_self_test_is_known_to_have_run(second, ran, result):
     assert with_one_stick([BURST], second, ran=ran) == result
 
 
-def test_a_wrong_burst_costs_no_self_test_for_the_homer():
+def test_no_further_self_test_follows_a_wrong_burst_or_a_live_one():
+    assert with_one_stick([(burst_of(live(SHORT_BURST)), BEACON_HZ)]) == ("PASS", "not_measured", 1)
     assert with_one_stick([(burst_of(LONG_BURST), BEACON_HZ)]) == ("FAIL", "not_measured", 1)

@@ -176,7 +176,7 @@ def test_a_faulty_profile_is_refused_by_its_key(old, new, key, tmp_path):
 
 
 def test_a_profile_plays_only_the_roles_it_describes():
-    with pytest.raises(InputError, match="cannot play this role: Programmer"):
+    with pytest.raises(InputError, match="cannot be chosen for this role: Programmer"):
         run(BY_MARK, "sim", f"profile:{TESTER},port=COM7")
 
 

@@ -206,6 +206,7 @@ def test_a_burst_and_what_did_not_decode_are_kept_and_can_be_played_again():
         record = eltbridge.verify(
             BY_MARK, tester=stick.device, operator=operator, timeout=3, keep_signal="kept", report="job.pdf"
         )
+    save_calibration(ANY_STICK, Calibration(30, 0.1, today(), 1e8))  # Not for what we kept ourselves.
     carrier, burst = (run(BY_MARK, device) for device in kept(record))
     assert (record.verdict, carrier.verdict, burst.verdict) == ("PASS", "INCOMPLETE", "PASS")
     assert abs(burst.bursts[0].frequency_hz - BEACON_HZ) < 5
@@ -263,6 +264,7 @@ def drifting(rate, offset_hz):
     ("signal", "frequency", "words"),
     [
         (carrier_of(1, 0), "433.92 MHz", "no steady carrier"),
+        (carrier_of(1, 0.003), "433.92M", "no steady carrier"),
         (carrier_of(0.2), "433.92M", "too short"),
         (lambda rate, hz: carrier_of(1)(rate, hz) + carrier_of(1)(rate, hz + 25_000), "433.92M", "Two carriers"),
         (drifting, "433.92M", "wanders"),

@@ -87,7 +87,7 @@ def test_a_typing_slip_is_asked_again():
     [["listen", "--tester", f"sim,id={BY_MARK}"], ["encode", "--tail", "4X-NIV"], ["decode", flip(SHORT_BURST, 60)]],
 )
 def test_our_own_output_is_not_a_testers(command, form):
-    Path("heard.txt").write_text(cli(*command, *form).stdout)
+    Path("heard.txt").write_text(cli(*command, *form).stdout, "utf-8")
     with pytest.raises(InputError, match="own output"):
         run(BY_MARK, "file:heard.txt")
 

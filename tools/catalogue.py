@@ -15,7 +15,6 @@ from babel.messages.catalog import Catalog, Message
 from babel.messages.extract import extract_from_file
 from babel.messages.pofile import read_po, write_po
 
-from eltbridge.findings.languages import FOLDER
 from eltbridge.findings.wording import PLACEHOLDER
 from eltbridge.message import protocols, second_layouts
 from eltbridge.message.fields import Choice, Field, Fixed
@@ -23,6 +22,7 @@ from eltbridge.message.layout import Layout
 from eltbridge.rules.facts import FACT_NAMES
 
 ROOT = Path(__file__).resolve().parent.parent
+FOLDER = ROOT / "eltbridge/findings/catalogue"
 TEMPLATE = FOLDER / "eltbridge.pot"
 # The source names these entries by what follows the dot.
 FAMILIES = ("remedy.", "fact.", "check.", "status.", "verdict.", "role.")
@@ -141,7 +141,8 @@ def _faults_of_use(coded: dict[str, Message]) -> Iterator[str]:
     named |= {node.target.id for _, node in nodes() if isinstance(node, ast.AnnAssign) and hasattr(node.target, "id")}
     named |= {text.removeprefix("rule.") for text in named}
     for path in (ROOT / "eltbridge/rules").rglob("*.toml"):
-        named.update(re.findall(r'^id = "(\w+)"', path.read_text(encoding="utf-8"), re.MULTILINE))
+        for rule in re.findall(r'^id = "(\w+)"', path.read_text(encoding="utf-8"), re.MULTILINE):
+            named |= {rule, f"rule.{rule}"}
     facts = {name for names in needs.values() for name in names if name.startswith("fact.")}
     yield from (f"{fact} is not in the catalogue" for fact in facts - needs.keys())
     for code in needs.keys() - named - facts:

@@ -66,6 +66,7 @@ class Homer:
     uncertainties: Mapping[str, float]
     plot: Mapping[str, Any]
     tuning_known: bool
+    on_before: bool = False
     notes: Sequence[str] = ()
 
 
@@ -118,6 +119,7 @@ class Device:
     origin: Origin = "measured"
     can_self_test = False
     settle_s = 0.0  # For how long after opening, or after a write, its port may still hand over older bursts.
+    default_target = ""  # What no target stands for.
     trace: Trace | None = None
 
     def __init__(self, spec: DeviceSpec) -> None:

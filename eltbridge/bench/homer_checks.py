@@ -30,18 +30,23 @@ _DEPTH = _limit("modulation_factor", "modulation_factor", "", 0.85, math.inf, _U
 _CARRIER = _limit("carrier", "frequency_offset_hz", "Hz", -6075, 6075, _UNCONFIRMED)
 
 
-def check_homer(present: bool | None, how: str, self_test_heard: bool) -> Check:
+def check_homer(
+    present: bool | None, how: str, homer: Homer | None, calibrated: bool, self_test_heard: bool
+) -> list[Check]:
     """A missing homer is a fault only if a self-test is known to have run."""
     if present is None or not (present or self_test_heard):
-        return Check("homer", Status.NOT_MEASURED, how)
-    if present:
-        return Check("homer", Status.PASS, how)
-    return Check("homer", Status.FAIL, Finding("homer.missing", "check_homer", how=how))
+        return [Check("homer", Status.NOT_MEASURED, how)]
+    if not present:
+        return [Check("homer", Status.FAIL, Finding("homer.missing", "check_homer", how=how))]
+    figures = list(_figures(homer, calibrated)) if homer else []
+    if homer and homer.on_before:
+        return [Check("homer", Status.WARN, Finding("homer.on_before", "check_none_left_on", how=how)), *figures]
+    if outside := [check.title for check in figures if check.status in (Status.WARN, Status.FAIL)]:
+        return [Check("homer", Status.WARN, Finding("homer.outside", how=how, checks=outside)), *figures]
+    return [Check("homer", Status.PASS, how), *figures]
 
 
-def check_sweep(homer: Homer | None, calibrated: bool) -> Iterator[Check]:
-    if not homer:
-        return
+def _figures(homer: Homer, calibrated: bool) -> Iterator[Check]:
     breach, found, errors = Status.FAIL if calibrated else Status.WARN, homer.measurements, homer.uncertainties
     if found["sweep_direction"] == "down":
         yield Check("homer.sweep_direction", Status.PASS, Finding("homer.downward", source=_ON_SWEEP))

@@ -16,7 +16,7 @@ from .devices import Burst, Homer, Picture
 from .freshness import check_freshness, proof_date, set_aside
 from .grading import Graded, grade
 from .history import check_duplicate, replaced_unit
-from .homer_checks import check_homer, check_sweep
+from .homer_checks import check_homer
 from .job import Job, now
 from .position_check import check_position
 from .radio_checks import check_radio
@@ -149,12 +149,11 @@ class Observations:
             *check_losses(bench.tester.losses()),
             *(writer.own_checks([each.burst for each in self.evidence]) if writer else ()),
             check_position(details.position, self.proving, fed=bool(bench.position_feed)),
-            check_homer(*self.homer, self_test_heard=bool(self.evidence)),
+            *check_homer(*self.homer, self.sweep, details.calibrated, self_test_heard=bool(self.evidence)),
             check_duplicate(expected_id, self._received_id(), details, self.station.earlier, bench.simulated),
             check_approval(self.job.approvals, self._tac(), details.elt_model),
             *self.rule_checks(),
             *check_radio(self.proving, details.calibrated),
-            *check_sweep(self.sweep, details.calibrated),
         )
 
     def _tac(self) -> int | None:

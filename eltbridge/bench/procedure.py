@@ -142,7 +142,7 @@ def _listen(seen: Observations, listener: Listener, operator: Operator, timeout:
     if meter := bench.homer_meter:
         relay = listener.through_prompts()
         with listener.aside() if meter.in_turn or meter is not cast(object, bench.tester) else nullcontext():
-            if meter.in_turn and seen.proving:
+            if meter.in_turn and seen.proving and not any(each.distress for each in seen.heard + seen.heard_earlier):
                 meter.take_turn(relay, partial(_begin_homer_test, bench, relay, timeout))
             seen.homer, seen.sweep = meter.finding(relay), meter.measured
 

@@ -51,8 +51,8 @@ def self_test(attempt: int, seconds: float, automatic: bool) -> Prompt:
 
 
 def homer_test(seconds: float, automatic: bool) -> Prompt:
-    ask = self_test(0, seconds, automatic)
-    return Prompt(ask.topic, Finding("prompt.homer_test", then=ask.text))
+    then = Finding("prompt.self_test_automatic" if automatic else "prompt.homer_now", seconds=seconds)
+    return Prompt("self_test_automatic" if automatic else "self_test", Finding("prompt.homer_test", then=then))
 
 
 def live_burst(heard: Graded, own_ids: Iterable[str | None], tester: Device) -> Prompt:

@@ -3,6 +3,7 @@
 import difflib
 import inspect
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import cast
@@ -71,6 +72,10 @@ def open_device(device: str) -> Device:
     return opened
 
 
+def _identity(spec: DeviceSpec) -> object:
+    return replace(spec, target=spec.target or load_driver(spec.name).default_target).identity
+
+
 class Bench:
     """The devices of one run, by role. One named for two roles is opened once.
 
@@ -82,13 +87,13 @@ class Bench:
         specs = {role: DeviceSpec.parse(given) for role, given in named.items() if isinstance(given, str)}
         merged: dict[object, DeviceSpec] = {}
         for spec in specs.values():
-            merged[spec.identity] = merged.get(spec.identity, spec).merged(spec)
+            merged[_identity(spec)] = merged.get(_identity(spec), spec).merged(spec)
         owned = {key: load_driver(spec.name).create(spec) for key, spec in merged.items()}
         self._owned = list(owned.values())
         for device in self._owned:
             device.trace = trace
         self.roles = {
-            role: given if isinstance(given, Device) else owned[specs[role].identity]
+            role: given if isinstance(given, Device) else owned[_identity(specs[role])]
             for role, given in named.items()
             if given is not None
         }

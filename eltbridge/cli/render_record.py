@@ -39,6 +39,10 @@ def show_record(record: Record) -> None:
     for label, said in statement(record) if by_photo(record) else ():
         show_line(label, said)
     show()
+    if warned := [check.title for check in shown_checks(record) if check.status is Status.WARN]:
+        show(phrase("See the warnings above: {checks}.", checks=warned), fg="yellow")
+    if (homer := record.check("homer")) and homer.status is Status.NOT_MEASURED and homer not in unasked:
+        show(phrase("The homer was not measured."), fg="yellow")
     show(verdict_text(record), fg=_VERDICT_COLOURS[record.verdict], bold=True)
 
 

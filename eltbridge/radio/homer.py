@@ -9,15 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .dsp import TINY, Array, next_fast_len, rotation, smooth
-from .homer_sweep import LONGEST_SLIDE_S, Slide, Sweep, ToneTracker, follows, sweep_of
+from .homer_sweep import LONGEST_SLIDE_S, Slide, Sweep, ToneTracker, follows, is_whole, sweep_of
 
 SEARCH_HZ = 20_000  # The tolerance and a cheap stick's error, with room to see a carrier that is outside both.
+_BEYOND_HZ = 15_000  # Searched too, so that a sideband of a carrier out there is not taken for one.
 _FRAME_S = 0.128  # Of each frame, an eighth at either end only lets the filters settle.
 _NARROW, _WIDE = 1024, 4096  # Samples to a frame: about 8 kHz for the tone, and 32 kHz for its shape.
 _MOST_SLIDES = 8
 _CANDIDATES = 4
 _PHASES = 64
 _POINTS = 360
+_SILENT_BELOW = 1e-4
+_CLEAR_OVER_FLOOR = 60  # A carrier at about 44 dB-Hz, below which its tone cannot be followed.
+_LASTING_FRAMES = 6
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,7 @@ class Sighting:
     uncertainties: dict[str, float]
     plot: dict[str, Any]
     sweeps: int
+    level: float
 
 
 class _Frame(NamedTuple):
@@ -35,6 +40,19 @@ class _Frame(NamedTuple):
     in_phase: Array  # The part in phase with the carrier: noise does not lift its bottom, as it does an envelope's.
     offset_hz: float
     clipped: bool
+
+
+@dataclass
+class Signs:
+    """What else was heard. The counts are of frames."""
+
+    frames: int = 0
+    silent: int = 0
+    clipped: int = 0
+    carrier: bool = False
+    clear_carrier: bool = False
+    too_few_sweeps: bool = False
+    on_before: bool = False
 
 
 class HomerReceiver:
@@ -51,14 +69,20 @@ class HomerReceiver:
         self._taper = (np.sin(np.minimum(edge, 1) * np.pi / 2) ** 2).astype(np.float32)
         self._searched = np.arange(-self._length // 2, self._length // 2)
         if near_hz is not None:
-            self._searched = self._searched[np.abs(self._searched * self._bin_hz - near_hz) <= SEARCH_HZ]
+            self._searched = self._searched[np.abs(self._searched * self._bin_hz - near_hz) <= SEARCH_HZ + _BEYOND_HZ]
         self._held: list[Array] = []
         self._frames: deque[_Frame] = deque(maxlen=int((LONGEST_SLIDE_S + 0.5) / (0.75 * _FRAME_S)))
         self._channels: dict[int, tuple[ToneTracker, list[tuple[Slide, Array | None]]]] = {}
         self._carrier_frames = 0
         self.seconds = 0.0
-        self.silent, self.carrier = True, False
+        self.start_afresh()
+
+    def start_afresh(self) -> None:
+        """What has been heard no longer counts. A homer that sweeps on across this moment is `on_before`."""
+        self.since_s, self.signs = self.seconds, Signs()
         self.homer: Sighting | None = None
+        for tracker, _ in self._channels.values():
+            tracker.steady_hz = None
 
     @property
     def steady_hz(self) -> float | None:
@@ -68,11 +92,12 @@ class HomerReceiver:
     def feed(self, samples: Array) -> None:
         samples = samples[:, None] if samples.ndim == 1 else samples
         self._held = [*(self._held or [np.zeros((self._length // 8, samples.shape[1]), samples.dtype)]), samples]
-        self.silent = self.silent and not np.any(samples != samples[:1])
         if sum(map(len, self._held)) < self._length:
             return
         held, hop = np.concatenate(self._held), self._length * 3 // 4
         while len(held) >= self._length:
+            self.signs.frames += 1
+            self.signs.silent += bool(np.abs(held[: self._length : 5] - held[0]).max() < _SILENT_BELOW)
             for channel, frame in enumerate(held[: self._length].T):
                 spectrum = np.fft.fft(frame * self._taper, norm="forward")
                 audio = self._demodulate(frame, spectrum) if self._is_iq else self._band(spectrum, 0, _NARROW).real
@@ -83,7 +108,9 @@ class HomerReceiver:
     def finish(self) -> Sighting | None:
         """The signal has ended: judge what is still held back."""
         if self._held:
+            frames, silent = self.signs.frames, self.signs.silent
             self.feed(np.zeros((2 * self._length, self._held[0].shape[1]), self._held[0].dtype))
+            self.signs.frames, self.signs.silent = frames, silent
         return self.homer
 
     def _band(self, spectrum: Array, centre: int, count: int) -> Array:
@@ -92,31 +119,34 @@ class HomerReceiver:
         return np.fft.ifft(spectrum.take(centre + bins, mode="wrap") * shape, norm="forward")
 
     def _demodulate(self, frame: Array, spectrum: Array) -> Array:
-        centre, stands_out = self._find_carrier(spectrum)
-        self._carrier_frames = self._carrier_frames + 1 if stands_out else 0
-        self.carrier |= self._carrier_frames >= 6
+        centre, over_floor = self._find_carrier(spectrum)
+        self._carrier_frames = self._carrier_frames + 1 if over_floor > 10 else 0
+        if self._carrier_frames >= _LASTING_FRAMES:
+            self.signs.carrier = True
+            self.signs.clear_carrier |= over_floor > _CLEAR_OVER_FLOOR
         wide, rate = self._band(spectrum, centre, _WIDE), _WIDE * self._bin_hz
         carrier = smooth(smooth(wide, 0.008 * rate), 0.008 * rate)
         steady, lag = _middle(carrier), _WIDE // 16
         turn = float(np.angle(np.vdot(steady[:-lag], steady[lag:]))) / (2 * np.pi) * rate / lag
         parts = np.abs(np.concatenate((frame.real[::7], frame.imag[::7])))
         clipped = 0.99 < parts.max() < 1.01 and np.mean(parts == parts.max()) > 0.05
+        self.signs.clipped += bool(clipped)
         in_phase = _middle((wide * carrier.conj()).real / (np.abs(carrier) + TINY))
         self._frames.append(_Frame(self.seconds, in_phase, centre * self._bin_hz + turn, bool(clipped)))
         return np.abs(self._band(spectrum, centre, _NARROW))
 
-    def _find_carrier(self, spectrum: Array) -> tuple[int, bool]:
+    def _find_carrier(self, spectrum: Array) -> tuple[int, float]:
         """Of the strongest lines, the one with most in matching sidebands: a spur or a DC spike has none."""
         levels = np.abs(spectrum[self._searched])
         floor, apart = np.median(levels[::8]), int(2000 / self._bin_hz)
-        sides, lines = np.arange(int(250 / self._bin_hz), apart), list[tuple[float, int, bool]]()
+        sides, lines = np.arange(int(250 / self._bin_hz), apart), list[tuple[float, int, float]]()
         for _ in range(_CANDIDATES):
             peak = int(levels.argmax())
-            centre, stands_out = int(self._searched[peak]), bool(levels[peak] > 10 * floor)
-            if stands_out or not lines:
+            centre, over_floor = int(self._searched[peak]), float(levels[peak] / (floor + TINY))
+            if over_floor > 10 or not lines:
                 above, below = (spectrum.take(centre + way * sides, mode="wrap") for way in (1, -1))
                 # A square wave's harmonics mirror each other about any point, but only a carrier is as strong as they.
-                lines.append((min(abs(np.sum(above * below)), levels[peak] ** 2), centre, stands_out))
+                lines.append((min(abs(np.sum(above * below)), levels[peak] ** 2), centre, over_floor))
             levels[max(0, peak - apart) : peak + apart] = 0
         return max(lines)[1:]
 
@@ -128,15 +158,25 @@ class HomerReceiver:
             if chain and not follows(chain[-1][0], slide):
                 chain.clear()
             chain[:] = [*chain[1 - _MOST_SLIDES :], (slide, self._carrier_figures(slide) if self._is_iq else None)]
+            self.signs.too_few_sweeps |= len(chain) > 1 and all(is_whole(slide) for slide, _ in chain[-2:])
             # An odd slide before a homer must not hide it, so the shorter runs are tried too.
-            for first in range(len(chain) - (self.homer.sweeps if self.homer else 2)):
+            for first in range(len(chain) - 2):
                 slides, figures = zip(*chain[first:], strict=True)
                 if sweep := sweep_of(slides):
-                    self.homer = _sighting(sweep, slides, figures if self._is_iq else ())
+                    self._consider(_sighting(sweep, slides, figures if self._is_iq else ()), slides[0].times[0])
                     break
 
+    def _consider(self, new: Sighting, began_s: float) -> None:
+        """The ELT on the bench is the strongest homer; of one homer, the longest run is the best measured."""
+        if self._near_hz is not None and abs(new.measurements["frequency_offset_hz"]) > SEARCH_HZ:
+            return
+        self.signs.on_before |= bool(self.since_s and began_s < self.since_s - _FRAME_S)
+        old = self.homer
+        if not old or new.level > 2 * old.level or (new.level > old.level / 2 and new.sweeps > old.sweeps):
+            self.homer = new
+
     def _carrier_figures(self, slide: Slide) -> Array:
-        """The offset, the modulation factor, the duty cycle and their noise, from the slide's average cycle."""
+        """The offset, level, modulation factor, duty cycle and their noise, from the slide's average cycle."""
         rate, frames = _WIDE * self._bin_hz, self._frames
         signal = np.concatenate([frame.in_phase for frame in frames])
         times = frames[0].start_s + np.arange(len(signal)) / rate
@@ -156,8 +196,8 @@ class HomerReceiver:
         during = [frame for frame in frames if slide.times[0] - 0.75 * _FRAME_S < frame.start_s < slide.times[-1]]
         offset = np.median([frame.offset_hz for frame in during]) - (self._near_hz or 0)
         if any(frame.clipped for frame in during):
-            return np.array([offset, np.nan, np.nan, np.nan])
-        return np.array([offset, (top - bottom) / (top + bottom), np.mean(fine > (top + bottom) / 2), noise])
+            return np.array([offset, top, np.nan, np.nan, np.nan])
+        return np.array([offset, top, (top - bottom) / (top + bottom), np.mean(fine > (top + bottom) / 2), noise])
 
 
 def _middle(frame: Array) -> Array:
@@ -171,8 +211,9 @@ def _sighting(sweep: Sweep, slides: Sequence[Slide], figures: Sequence[Array]) -
         "sweep_high_hz": (high, sweep.end_error_hz, 0),
         "sweep_rate_hz": (sweep.rate_hz, max(0.01, sweep.rate_error_hz), 2),
     }
+    level = 1.0
     if figures:
-        offset, depth, duty, noise = np.median(figures, axis=0)
+        offset, level, depth, duty, noise = np.median(figures, axis=0)
         found["frequency_offset_hz"] = offset, 5, 0
         if noise < 0.05:  # Not if it is weak, or clipped.
             found["modulation_factor"] = min(depth, 1), 0.02 + 2 * noise, 2
@@ -183,4 +224,4 @@ def _sighting(sweep: Sweep, slides: Sequence[Slide], figures: Sequence[Array]) -
     drawn = np.interp(np.linspace(times[0], times[-1], _POINTS), times, tones)
     plot = {"from": 0, "to": round(1000 * float(times[-1] - times[0])), "y": [round(float(tone)) for tone in drawn]}
     errors = {key: round(float(error), places) for key, (_, error, places) in found.items()}
-    return Sighting(measurements, errors, plot, len(slides))
+    return Sighting(measurements, errors, plot, len(slides), float(level))

@@ -17,6 +17,7 @@ _TONES_HZ = (180, 2600)
 _BREAK_HZ = 30  # A step that differs by this much from those around it ends a slide.
 _EDGE = 3  # Frames this near a jump hold some of the other side.
 _LEAST_SPAN_HZ = 200
+_LONGEST_REST_S = 0.12
 _LEAST_SWEEPS = 2.4  # Of three, a scrap at either end may be too short to count.
 
 
@@ -82,11 +83,16 @@ def _median(values: Array, length: int) -> Array:
     return medians
 
 
+def is_whole(slide: Slide) -> bool:
+    """Whether it is as long and as wide as a homer's."""
+    return bool(np.ptp(slide.times) > 0.2 and abs(slide.tones[-_EDGE] - slide.tones[_EDGE]) > 500)
+
+
 def follows(earlier: Slide, later: Slide) -> bool:
     """Whether the tone jumped straight back, and slid the same way again."""
     slopes = [np.sign(slide.tones[-_EDGE] - slide.tones[_EDGE]) for slide in (earlier, later)]
     jump = earlier.tones[-_EDGE] - later.tones[_EDGE]
-    prompt = later.times[0] - earlier.times[-1] < 0.06
+    prompt = later.times[0] - earlier.times[-1] < _LONGEST_REST_S
     return bool(prompt and slopes[0] == slopes[1] and jump * slopes[0] > 0.7 * _LEAST_SPAN_HZ)
 
 
@@ -109,5 +115,5 @@ def sweep_of(slides: Sequence[Slide]) -> Sweep | None:
     if span < _LEAST_SPAN_HZ or scatter > 0.04 * span or np.abs(np.diff(course)).sum() > 1.1 * span:
         return None
     steepest = np.abs(np.diff(course)).max() * 49 / period
-    error = 5 + 0.002 * steepest + 2 * scatter
+    error = 5 + 0.0045 * steepest + 2 * scatter  # A tone that moves in steps stops half a step short of the curve.
     return Sweep(float(course[0]), float(course[-1]), float(error), 1 / period, 0.006 / (len(jumps) - 1) / period**2)

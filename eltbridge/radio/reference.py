@@ -11,6 +11,7 @@ from .dsp import TINY, Array, next_fast_len
 SECONDS = 4.0
 _FRAME_S, _LEAST_FRAMES = 0.125, 3
 _OVER_NOISE, _OVER_RIVAL = 10, 2  # In amplitude.
+_FAINTEST = 0.007  # -43 dBFS: a stick's own spurs are as steady as any reference, but fainter.
 _SIDEBANDS_HZ = 3500  # A speaking AM station is a good reference.
 _DC_BINS = 3
 
@@ -57,7 +58,8 @@ class CarrierFinder:
         spectrum = np.abs(np.fft.fft((frame - frame.mean()) * self._taper)) + TINY
         levels = spectrum[self._bins]
         peak = int(self._bins[levels.argmax()])
-        if spectrum[peak] < _OVER_NOISE * np.median(levels) or spectrum[peak] < spectrum[[peak - 1, peak + 1]].max():
+        least = max(_OVER_NOISE * np.median(levels), _FAINTEST * self._length / 2)
+        if spectrum[peak] < least or spectrum[peak] < spectrum[[peak - 1, peak + 1]].max():
             return
         if _OVER_RIVAL * levels[np.abs(self._bins - peak) * self._bin_hz > _SIDEBANDS_HZ].max(initial=0) > levels.max():
             self._contested += 1

@@ -48,7 +48,8 @@ class Check:
 def title_of(check_id: str) -> str:
     """The catalogue's name for it; for a rule that has none there, its id."""
     name = check_id.rpartition(".")[2]
-    return Finding(f"check.{name}") if knows(f"check.{name}") else name.replace("_", " ").capitalize()
+    code = next(filter(knows, (f"check.{check_id}", f"check.{name}")), None)
+    return Finding(code) if code else name.replace("_", " ").capitalize()
 
 
 def worst(results: Iterable[Check]) -> Check:

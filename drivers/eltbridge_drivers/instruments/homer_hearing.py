@@ -7,6 +7,8 @@ from eltbridge.radio.homer import HomerReceiver
 
 from ..testers.correction import Correction
 
+_FEW_FRAMES = 7  # The burst itself may overload the receiver for that long.
+
 
 def out_of_reach(rate: float, centre_hz: float | None) -> str:
     if centre_hz is None or abs(HOMER_HZ - centre_hz) < rate / 2:
@@ -21,15 +23,21 @@ class HomerHearing(HomerReceiver):
         self._correction = correction if correction and centre_hz else Correction()
 
     def result(self) -> tuple[bool | None, str, Homer | None]:
-        """Whether there was a homer, or None if the input was silent; how that was found; and its figures."""
-        seconds = self.seconds
-        if sighting := self.finish():
+        """Whether there was a homer, or None if the receiver could not tell; how that was found; and its figures."""
+        seconds, sighting, signs = self.seconds - self.since_s, self.finish(), self.signs
+        if sighting:
             found, errors = self._correction.apply(sighting.measurements, sighting.uncertainties, HOMER_HZ)
-            homer = Homer(found, errors, sighting.plot, self._tuned, self._correction.notes)
+            homer = Homer(found, errors, sighting.plot, self._tuned, signs.on_before, self._correction.notes)
             figures = {name: found[f"sweep_{name}_hz"] for name in ("low", "high", "rate")}
             return True, Finding("homer.measured", **figures), homer
-        if self.silent:
-            return None, Finding("signal.silent", "check_input"), None
+        if signs.clipped > _FEW_FRAMES:
+            return None, Finding("homer.clipped", "attenuate"), None
+        if signs.too_few_sweeps:
+            return None, Finding("homer.too_few_sweeps", "test_again"), None
         if self.steady_hz:
             return False, Finding("homer.steady_tone", hz=self.steady_hz), None
-        return False, Finding("homer.no_sweep" if self.carrier else "homer.nothing", seconds=seconds), None
+        if 2 * signs.silent >= signs.frames:
+            return None, Finding("signal.silent", "check_input"), None
+        if signs.carrier and not signs.clear_carrier:
+            return None, Finding("homer.too_weak", "strengthen_signal"), None
+        return False, Finding("homer.no_sweep" if signs.carrier else "homer.nothing", seconds=seconds), None

@@ -3,11 +3,14 @@
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from eltbridge.bench.devices import HomerMeter, Window
 from eltbridge.bench.operator import Operator, Prompt
+from eltbridge.bench.set_up import is_ready
 from eltbridge.findings import Finding
+from eltbridge.rules.check import Check
 
 from ..testers.live_radio import LiveRadio
 
@@ -42,12 +45,23 @@ class HomerRadio(LiveRadio, HomerMeter, ABC):
             self._tap_homer(self.centre_hz)
 
     def prepare(self, operator: Operator) -> None:
-        if self._homer:
-            return
         if self.in_turn:
             operator.tell(Prompt("homer_in_turn", Finding("homer.in_turn")))
-        else:  # It was opened before its role was known.
+        elif not self._homer:  # It was opened before its role was known.
             self._tap_homer(self.turn_to_homer(operator))
+        elif not self.runs_ahead():
+            self.reach(self._read_s)
+            with self.decoding:
+                self._homer.start_afresh()
+
+    def check_set_up(self, operator: Operator, thorough: bool) -> list[Check]:
+        checks = super().check_set_up(operator, thorough)
+        if thorough and self.in_turn and self.is_iq and is_ready(checks):
+            self.turn_to_homer(operator)
+            on_homer = [check for check in super().check_set_up(operator, thorough) if check.id != "bench.rate"]
+            self.turn_back()
+            checks += [replace(check, detail=Finding("bench.on_homer", found=check.detail)) for check in on_homer]
+        return checks
 
     def observe(self, window: Window) -> None:
         while window.is_open() and not self.in_turn:
@@ -76,7 +90,7 @@ class HomerRadio(LiveRadio, HomerMeter, ABC):
         if present is False and self.losses():
             return None, Finding("homer.lossy", losses=self.losses())
         # Off the beacon band, only the technician knows that a self-test ran.
-        if present is False and self.in_turn and not hearing.carrier and not operator.attest(_did_it_run()):
+        if present is False and self.in_turn and not operator.attest(_did_it_run()):
             return None, Finding("homer.unconfirmed", "check_homer", how=how)
         return present, how
 

@@ -42,6 +42,7 @@ class Sigmf(NamedTuple):
     dataset: str | None
     header_bytes: int
     trailing_bytes: int
+    ours: bool
 
 
 def from_name(path: Path) -> Tuning:
@@ -124,8 +125,10 @@ def parse_sigmf(text: bytes, name: object) -> Sigmf:
     if not isinstance(whole, dict) or not isinstance(captures, list) or not all(isinstance(c, dict) for c in captures):
         raise fault(Finding("sigmf.incomplete"))
     datatype = value(whole, "datatype", str) or ""
-    ours = (datatype, whole.get("core:recorder")) == (OUR_AUDIO, RECORDER)
-    if not ours and not re.fullmatch(r"c([iu]8(_[lb]e)?|([iu](16|32)|f(32|64))_[lb]e)", datatype):
+    ours = whole.get("core:recorder") == RECORDER
+    if not (ours and datatype == OUR_AUDIO) and not re.fullmatch(
+        r"c([iu]8(_[lb]e)?|([iu](16|32)|f(32|64))_[lb]e)", datatype
+    ):
         raise fault(Finding("sigmf.not_iq", datatype=datatype[:40]))
     if value(whole, "num_channels", int) not in (None, 1):
         raise fault(Finding("sigmf.channels"))
@@ -139,4 +142,5 @@ def parse_sigmf(text: bytes, name: object) -> Sigmf:
         value(whole, "dataset", str),
         value(captures[0], "header_bytes", int) or 0,
         value(whole, "trailing_bytes", int) or 0,
+        ours,
     )

@@ -3,7 +3,7 @@
 import re
 import tarfile
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -32,6 +32,7 @@ class Recording:
     rate: float
     centre_hz: float | None
     blocks: Callable[[], Iterator[tuple[Array, float]]]
+    ours: bool = False
 
 
 def open_recording(path: Path, file_format: str, kind: str, given: Tuning) -> list[Recording]:
@@ -97,7 +98,7 @@ def _sigmf(path: Path, given: Tuning) -> Recording:
     size -= meta.header_bytes + meta.trailing_bytes
     pairs = _raw(path, meta.datatype, given.otherwise(meta.tuning), start + meta.header_bytes, size)
     if meta.datatype != metadata.OUR_AUDIO:
-        return pairs
+        return replace(pairs, ours=meta.ours)
     return Recording(False, pairs.rate, None, lambda: ((each.view(np.float32), done) for each, done in pairs.blocks()))
 
 

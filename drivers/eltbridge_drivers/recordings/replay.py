@@ -28,7 +28,9 @@ class Replay:
         self.advice = ""
 
     def use_calibration(self) -> None:
-        self.correction = Correction.of(ANY_STICK)
+        """Not for a signal that we kept: its stick may have had a correction of its own."""
+        if not self._ways[0].ours:
+            self.correction = Correction.of(ANY_STICK)
 
     def bursts(self, operator: Operator, kept: KeptSignals | None = None, simulated: bool = False) -> Iterator[Burst]:
         for way in self._ways:

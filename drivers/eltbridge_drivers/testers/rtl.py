@@ -47,6 +47,7 @@ _OPTIONS = {
 
 class RtlTcp(HomerRadio):
     info = DriverInfo(Finding("rtl_tcp.summary"), WIRE_SOURCE, "rtl_tcp:127.0.0.1:1234", "tcp", options=_OPTIONS)
+    default_target = f"{_LOOPBACK}:1234"
     is_iq = True
     fastest_rate = _FASTEST_RATE
     skipped_s = _SKIPPED_BYTES / 2 / _FASTEST_RATE
@@ -89,10 +90,9 @@ class RtlTcp(HomerRadio):
         calibrator = Calibrator(self.rate, self.centre_hz, frequency_hz, self.ppm)
         self.taps.append(calibrator.feed)
         self.open()
-        for _ in self.showing(Window(SECONDS + self.stall_s, operator)):
-            if calibrator.done:
-                break
+        for _ in self.showing(Window(SECONDS, operator)):
             self.check_source()
+        self.catch_up()
         with self.decoding:
             return self._name, calibrator.calibration()
 
@@ -214,6 +214,7 @@ class RtlSdr(RtlTcp):
         options=_OPTIONS,
         usb_ids=((0x0BDA, 0x2838), (0x0BDA, 0x2832)),
     )
+    default_target = "0"
     _program: Program | None = None
     _piped = False
 
@@ -246,7 +247,7 @@ class RtlSdr(RtlTcp):
     def _take_target(self) -> str:
         if not re.fullmatch(r"(\w[\w-]*)?", self.spec.target):
             raise InputError(Finding("rtl_sdr.bad_index", "write_index", target=self.spec.target))
-        self._index = self.spec.target or "0"
+        self._index = self.spec.target or self.default_target
         return self._index
 
     def _start_pipe(self, path: str) -> None:

@@ -86,6 +86,10 @@ class SampleStream(Tester, ABC):
         """Never too early: every sample that is yet to be taken has a later place, unless some were lost."""
         return 0.0 if self._began is None else max(self._read_s, time.monotonic() - self._began - self.skipped_s)
 
+    def runs_ahead(self) -> bool:
+        """Whether it has given samples that are yet to be taken, as a server that plays a recording does."""
+        return self._began is not None and self._read_s > time.monotonic() - self._began + _LEAST_LAG_S
+
     def losses(self) -> list[str]:
         return [self._too_slow] if self._too_slow else []
 
