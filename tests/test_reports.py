@@ -374,6 +374,8 @@ def test_what_a_log_says_of_the_mode_is_believed(text, modes):
         ("Manufactured: 2015-03-12⏎S/N: 20150312⏎SW 3.10.15⏎תאריך ייצור: 12.03.2015⏎Full Hex: RIGHT", [None]),
         ("ACME 200, S/N 4512, 2019-03-14 10:02⏎Full Hex: RIGHT", ["2019-03-14"]),
         ("Calibration: Date: 2018-01-01⏎Full Hex: RIGHT", [None]),
+        ("Date: 14 mars 2019⏎Full Hex: RIGHT", ["2019-01-01"]),
+        ("Datum: 14. März 2019⏎Full Hex: RIGHT", ["2019-01-01"]),
         ("Ablauf: 2150-01-01⏎Full Hex: RIGHT", [None]),
         ("Serial: 43538⏎Full Hex: RIGHT", [None]),
         ("Calibration⏎Date: 2018-01-01⏎Full Hex: RIGHT", [None]),

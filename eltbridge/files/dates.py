@@ -30,9 +30,10 @@ TIME_OF_DAY = re.compile(r"(?:(?<=\d)T|(?<![\d:]))\d\d?:\d\d(?::\d\d(?:[.,]\d+)?
 _IN_TEXT = re.compile(
     r"(?<![\w.])(?:\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d{4}|\d\d)"
     r"|(?P<compact>(?:19|20)\d{6})(?:[T_-]?\d{6}Z?)?"
-    r"|\d\d?(?:st|nd|rd|th)?[- ]?[^\W\d_]{3,9}[-., ]{0,2}(?:\d{4}|\d\d)"
+    r"|\d\d?(?:st|nd|rd|th)?\.?[- ]?[^\W\d_]{3,9}[-., ]{0,2}(?:\d{4}|\d\d)"
     r"|[^\W\d_]{3,9}\.? +\d\d?(?:st|nd|rd|th)?,? +\d{4})(?!\w|\.\d)"
 )
+_FOREIGN_MONTH = re.compile(r"(?:[0-2]?\d|3[01])\.?[- ][^\W\d_]{3,9}\.?[- ](20\d\d)")
 _SPREADSHEET_DAY = re.compile(r"(\d{5})(?:\.\d+)?", re.ASCII)
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
@@ -77,6 +78,8 @@ def dates_in(text: str) -> Iterator[tuple[str, str, list[date]]]:
         for order in ("day-first",) if found[2] == "." else ORDERS:
             with contextlib.suppress(InputError):
                 readings.add(parse_date(found["compact"] or found[0], order))
+        if not readings and (foreign := _FOREIGN_MONTH.fullmatch(found[0])) and int(foreign[1]) < today().year:
+            readings = {date(int(foreign[1]), 1, 1), date(int(foreign[1]), 12, 31)}
         if readings:
             yield text[start : found.start()], found[0], sorted(readings)
             start = found.end()
