@@ -406,7 +406,7 @@ def test_a_date_under_an_unknown_label_renews_nothing_until_that_is_ignored():
 
 def test_an_ambiguous_date_is_taken_early_and_says_so():
     (burst,) = heard("Date: 03/11/2019⏎Full Hex: RIGHT")
-    assert (burst.dated, "two ways" in burst.notes[0]) == ("2019-03-11", True)
+    assert (burst.dated, burst.notes[0].code) == ("2019-03-11", "document.earlier_date")
 
 
 def test_a_damaged_or_missing_line_of_a_receiver_is_reported():
