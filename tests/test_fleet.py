@@ -15,7 +15,7 @@ from eltbridge.files.dates import months_after, parse_date, today
 from eltbridge.findings import Wording
 from eltbridge.fleet.beacon_list import read_list
 from eltbridge.fleet.calendar_file import calendar_of
-from eltbridge.fleet.due import duties
+from eltbridge.fleet.due import overview
 from eltbridge.store.records import open_store
 from support import BY_ADDRESS, BY_MARK, BY_OPERATOR, LONG_BURST, ROOT, SHORT_BURST, cli, json_lines
 
@@ -192,5 +192,6 @@ def test_problems_and_the_calendar_are_worded_in_hebrew():
     assert beacon.problems[0].values["problem"].code == "cell.not_understood"
     assert Wording("he")(beacon.place) == "שורה 2"
     with open_store() as store:
-        (event,) = Calendar.from_ical(calendar_of(duties([beacon], store, today()), Wording("he"))).walk("VEVENT")
+        (line,) = overview([beacon], store, today()).lines
+    (event,) = Calendar.from_ical(calendar_of(line.duties, Wording("he"))).walk("VEVENT")
     assert (event["summary"], event["description"]) == (f"{BY_MARK}: סוללת משדר החירום", f"{BY_MARK}: לפי הרשימה")

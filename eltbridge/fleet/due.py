@@ -59,10 +59,6 @@ def overview(
     return Overview({state: counts[state] for state in STATES}, lines)
 
 
-def duties(beacons: Sequence[Beacon] | None, store: Store, today: date) -> list[Duty]:
-    return soonest_first(duty for _, own in _each_elt(beacons, Reckoner(store, today)) for duty in own)
-
-
 def soonest_first(found: Iterable[Duty]) -> list[Duty]:
     return sorted(found, key=lambda duty: (duty.due or date.max, duty.registration))
 

@@ -15,6 +15,7 @@ from typing import Any
 from ..bench.checks import check_bursts, check_proof
 from ..bench.grading import grade
 from ..bench.record import Record
+from ..files.reports.pdf import is_pdf
 from ..files.text import read_whole
 from ..findings import Finding, phrase
 from ..message.errors import InputError
@@ -62,7 +63,7 @@ class _Certificate(x509.Certificate):  # type: ignore[misc]
 
 def examine(path: Path) -> Examination:
     content = read_whole(path, MAX_PDF_BYTES)
-    if b"%PDF-" not in content[:1024] and b"/ByteRange" not in content:
+    if not is_pdf(content) and b"/ByteRange" not in content:
         raise InputError(Finding("printout.not_pdf", "give_saved_printout", path=path))
     return examine_content(content, may_be_bundle=True)
 

@@ -1,17 +1,17 @@
-"""Takes what a user's PDF draws, and nothing else of it. In a process of its own: a damaged one can run for ever."""
+"""Takes what a user's PDF draws, and nothing else of it."""
 
 import contextlib
 import io
-import logging
 import subprocess
-import sys
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pypdf
 from pypdf.generic import ArrayObject, DecodedStreamObject, DictionaryObject, FloatObject, NameObject, NullObject
 
-MAX_PAGES, MAX_DEPTH, MAX_BYTES, MAX_SECONDS, MAX_MEMORY_BYTES = 20, 60, 20_000_000, 20, 1_000_000_000
+from ..files.apart import run_apart, serve
+
+MAX_PAGES, MAX_DEPTH, MAX_BYTES, MAX_SECONDS = 20, 60, 20_000_000, 20
 FRAME = (12.0, 30.0, 186.0, 250.0)  # Left, top, width and height on an A4 page, in millimetres.
 _POINTS, _A4 = 72 / 25.4, (595.28, 841.89)
 # Dictionaries whose keys are names that the file chose.
@@ -36,11 +36,10 @@ _HIDDEN = 2 | 32
 def framed_pages(content: bytes) -> list[pypdf.PageObject]:
     """A4 pages, each with one of the file's inside FRAME. None at all if it is damaged, locked or too large."""
     try:
-        command = [sys.executable, "-P", "-m", __name__]
-        done = subprocess.run(command, input=content, capture_output=True, timeout=MAX_SECONDS, check=True)
+        framed = run_apart(__name__, content, MAX_SECONDS)
     except (subprocess.SubprocessError, OSError):
         return []
-    return list(pypdf.PdfReader(io.BytesIO(done.stdout)).pages)
+    return list(pypdf.PdfReader(io.BytesIO(framed)).pages)
 
 
 def _framed(content: bytes) -> bytes:
@@ -132,10 +131,4 @@ def _numbers(values: Sequence[float]) -> str:
 
 
 if __name__ == "__main__":
-    logging.disable()
-    if sys.platform != "win32":
-        import resource
-
-        with contextlib.suppress(ValueError, OSError):
-            resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY_BYTES, MAX_MEMORY_BYTES))
-    sys.stdout.buffer.write(_framed(sys.stdin.buffer.read()))
+    serve(_framed)

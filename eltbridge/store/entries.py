@@ -1,12 +1,13 @@
 """What people entered about aircraft. Entries are only added, and each holds only what it changes."""
 
-import hashlib
 import json
 import sqlite3
 from collections.abc import Collection, Iterator, Mapping
 from datetime import UTC, datetime
 from itertools import groupby
 from typing import Any
+
+from .chain import digest
 
 Entry = dict[str, Any]
 
@@ -17,7 +18,7 @@ def read(db: sqlite3.Connection, marks: Collection[str] | None = None) -> Iterat
     values = () if marks is None else (json.dumps([*marks]),)
     rows = db.execute(f"SELECT mark_key, id, body FROM entries {where} ORDER BY mark_key, id", values)
     for mark_key, own in groupby(rows, lambda row: row[0]):
-        entries = [json.loads(body) for _, name, body in own if _name(str(body)) == name]
+        entries = [json.loads(body) for _, name, body in own if digest(str(body).encode()) == name]
         # An entry's turn is past that of each one that its station then held, whatever the clocks said.
         yield mark_key, sorted(entries, key=lambda entry: (entry.get("turn", 0), entry.get("at", "")))
 
@@ -28,10 +29,6 @@ def append(
     """Call inside a transaction. `attachments` go by their SHA-256."""
     turn, at = earlier[-1].get("turn", 0) + 1 if earlier else 1, datetime.now(UTC).isoformat(timespec="seconds")
     body = json.dumps({"turn": turn, "at": at, "facts": facts, "attachments": [*attachments]})
-    db.execute("INSERT OR IGNORE INTO entries VALUES (?, ?, ?)", (_name(body), mark_key, body))
+    db.execute("INSERT OR IGNORE INTO entries VALUES (?, ?, ?)", (digest(body.encode()), mark_key, body))
     for attachment in attachments.items():
         db.execute("REPLACE INTO pictures VALUES (?, ?)", attachment)
-
-
-def _name(body: str) -> str:
-    return hashlib.sha256(body.encode()).hexdigest()

@@ -1,20 +1,18 @@
-"""A PDF as text in its columns. It is read in a process of its own, since a damaged one can run for ever."""
+"""A PDF as text in its columns."""
 
-import contextlib
 import io
 import json
-import logging
 import re
 import subprocess
-import sys
 from collections import Counter
 from typing import Any
 
 from ...findings import Finding
 from ...message.errors import InputError
+from ..apart import run_apart, serve
 from .labels import WARY, Labels, words_of
 
-MAX_PAGES, MAX_PAGE_BYTES, MAX_SECONDS, MAX_MEMORY_BYTES = 100, 4_000_000, 30, 1_000_000_000
+MAX_PAGES, MAX_PAGE_BYTES, MAX_SECONDS = 100, 4_000_000, 30
 OWN_OUTPUT = Finding("document.own_output", "give_what_tester_showed")
 _CODE = re.compile(r"(?=[A-Fa-f]{0,14}\d)[0-9A-Fa-f]{15,}")
 
@@ -24,10 +22,8 @@ def is_pdf(content: bytes) -> bool:
 
 
 def text_of_pdf(content: bytes) -> str:
-    command = [sys.executable, "-P", "-m", __name__]
     try:
-        done = subprocess.run(command, input=content, capture_output=True, timeout=MAX_SECONDS, check=True)
-        answer: dict[str, Any] = json.loads(done.stdout)
+        answer: dict[str, Any] = json.loads(run_apart(__name__, content, MAX_SECONDS))
     except subprocess.TimeoutExpired:
         raise InputError(Finding("pdf.slow", "paste_instead", seconds=MAX_SECONDS)) from None
     except (subprocess.CalledProcessError, OSError, ValueError) as error:
@@ -82,18 +78,12 @@ def _page_text(page: Any, number: int) -> str:
     return text
 
 
-def _serve() -> None:
-    logging.disable()
-    if sys.platform != "win32":
-        import resource
-
-        with contextlib.suppress(ValueError, OSError):
-            resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY_BYTES, MAX_MEMORY_BYTES))
+def _answer(content: bytes) -> bytes:
     try:
-        json.dump({"text": extract(sys.stdin.buffer.read())}, sys.stdout)
+        return json.dumps({"text": extract(content)}).encode()
     except InputError as error:
-        json.dump({"error": error.args[0].to_dict()}, sys.stdout)
+        return json.dumps({"error": error.args[0].to_dict()}).encode()
 
 
 if __name__ == "__main__":
-    _serve()
+    serve(_answer)
