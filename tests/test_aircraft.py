@@ -4,6 +4,7 @@ import sqlite3
 from pathlib import Path
 
 import pytest
+from PIL import Image
 
 import eltbridge
 from eltbridge.files.dates import months_after, today
@@ -95,7 +96,7 @@ def test_an_old_list_undoes_no_renewal_or_replacement():
     Path("list.csv").write_text(f"registration,hex_id,serial_number,registered_on\n4X-NIV,{BY_MARK},1,2020-03-25\n")
     real(elt_serial="1")
     cli("fleet", "check", "list.csv")
-    Path("ok.pdf").write_bytes(b"%PDF-")
+    Image.new("RGB", (40, 30)).save("ok.pdf")
     for serial in ("1", "2"):
         real(elt_serial=serial, replaces="1" if serial == "2" else None)
         assert cli("aircraft", "4X-NIV", "--registered-on", today(), "--confirmation", "ok.pdf").exit_code == 0

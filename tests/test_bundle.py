@@ -136,3 +136,13 @@ def test_a_confirmation_that_cannot_be_shown_is_named_as_missing(fault, monkeypa
         monkeypatch.setattr(foreign_pdf, "MAX_SECONDS", 0)
     cover, *_, sheet = bundled()
     assert "damaged, locked or too large" in cover and "NOT IN ORDER" in cover and "UNCONFIRMED" in sheet
+
+
+@pytest.mark.parametrize("fault", ["cut", "long", "neither"])
+def test_a_confirmation_that_cannot_be_shown_is_refused_with_its_date(fault):
+    prove()
+    content = confirmation(foreign_pdf.MAX_PAGES + 1 if fault == "long" else 1)
+    Path("c.pdf").write_bytes({"cut": content[:300], "neither": b"PK"}.get(fault, content))
+    result = cli("aircraft", MARK, "--registered-on", dates.today(), "--confirmation", "c.pdf")
+    assert result.exit_code == 2 and "c.pdf" in result.output and "picture" in result.output
+    assert "No date of registration" in bundled()[0]

@@ -7,12 +7,11 @@ import click
 
 from ..files.dates import today
 from ..files.prose import tidy
-from ..files.text import read_whole
 from ..files.writing import check_free, require_suffix, save_as
 from ..findings import Finding, phrase
 from ..fleet.aircraft import AircraftFile, EltState, aircraft_file, enter
-from ..fleet.entering import MAX_ATTACHMENT_BYTES
 from ..message.errors import InputError
+from ..papers.confirmation import read_confirmation
 from ..store.records import open_store
 from .columns import padded
 from .options import overwrite_option
@@ -46,7 +45,7 @@ def aircraft(
         check_free(bundle, overwrite)
     given = {"code": code, "registered_on": registered_on, "confirmation": confirmation and confirmation.name}
     changes: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
-    attachments = {confirmation.name: read_whole(confirmation, MAX_ATTACHMENT_BYTES)} if confirmation else {}
+    attachments = {confirmation.name: read_confirmation(confirmation)} if confirmation else {}
     with open_store(create=bool(changes)) as store:
         file = aircraft_file(store, mark, today())
         if not (file.known or code):

@@ -13,7 +13,6 @@ from ..store.database import explained, transaction
 from ..store.records import Query, Store
 from .agreement import disagreements
 from .duties import DEFAULT_WITHIN_DAYS, Duty, Proof, Reckoner
-from .entering import MAX_ATTACHMENT_BYTES as MAX_ATTACHMENT_BYTES
 from .entering import Holdings, mark_of, write
 from .job_file import Elt, Job, job_of
 from .places import Facts, Place, entered, filled, places

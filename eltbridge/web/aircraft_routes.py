@@ -10,17 +10,16 @@ from typing import Any
 from flask import Blueprint, Response, request, send_file
 
 from ..files.dates import today
-from ..files.text import read_whole
 from ..findings import Finding
-from ..fleet.aircraft import MAX_ATTACHMENT_BYTES, AircraftFile, EltState, aircraft_file, enter, marks
+from ..fleet.aircraft import AircraftFile, EltState, aircraft_file, enter, marks
 from ..fleet.job_file import Job
 from ..fleet.proposal import propose
 from ..message.encoder import DEFAULT_COUNTRY
 from ..message.errors import InputError
 from ..message.hextext import comparable
+from ..papers.confirmation import read_confirmation
 from ..rules.catalogue import Catalogue
 from ..store import chain
-from ..store.pictures import PHOTO_SIDE, load_picture
 from ..store.records import Store, open_store
 from .job_form import Form
 from .runner import Runner
@@ -62,7 +61,7 @@ def aircraft_routes(runner: Runner, uploads: Uploads) -> Blueprint:
                 elt["registered_on"] = form.text("date")
                 if form.text("upload"):
                     path = uploads.path(form.text("upload"))
-                    elt["confirmation"], attachments[path.name] = path.name, _confirmation(path)
+                    elt["confirmation"], attachments[path.name] = path.name, read_confirmation(path)
             enter(store, mark, facts, attachments)
         return {}
 
@@ -78,14 +77,6 @@ def aircraft_routes(runner: Runner, uploads: Uploads) -> Blueprint:
         return send_file(io.BytesIO(content), as_attachment=True, download_name=name)
 
     return routes
-
-
-def _confirmation(path: Path) -> bytes:
-    """Refused now if the bundle could not show it."""
-    content = read_whole(path, MAX_ATTACHMENT_BYTES)
-    if b"%PDF-" not in content[:1024]:
-        load_picture(path, PHOTO_SIDE)
-    return content
 
 
 def _attached(file: AircraftFile, store: Store, number: int | None) -> tuple[str, bytes]:
