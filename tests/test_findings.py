@@ -20,6 +20,11 @@ def test_the_catalogue_has_no_untranslated_or_unused_message():
     assert sorted(catalogue.faults()) == []
 
 
+def test_a_phrase_of_the_page_that_the_catalogue_lacks_is_found():
+    script = '`${a === "il" ? _("Lost") : ""}` + _("Known") + _(computed) + ngettext("One", "Many", n)'
+    assert catalogue.unlisted_phrases(script, {"Known"}) == ['_("Lost"', "_(", 'ngettext("One"']
+
+
 def test_a_check_has_its_code_and_values_in_json():
     checks = {check["id"]: check for check in run(BY_MARK, "sim").to_dict()["checks"]}
     assert (checks["id_match"]["code"], checks["id_match"]["remedy"]) == ("id.wrong", "recode")

@@ -5,9 +5,10 @@ English is extracted from the source. The suite fails while `faults` finds anyth
 """
 
 import ast
+import json
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -28,6 +29,8 @@ TEMPLATE = FOLDER / "eltbridge.pot"
 FAMILIES = ("remedy.", "fact.", "check.", "status.", "verdict.", "role.")
 # Values of facts that no layout declares.
 OTHER_TERMS = ("Second generation", "unstated", "second", "fixed", "portable")
+WEB = ROOT / "eltbridge/web"
+SCRIPT_PHRASE = re.compile(r'(?<![\w.])(?<!function )(?:_|ngettext)\(\s*("(?:[^"\\]|\\.)*")?')
 FACE_SYNTAX = re.compile(r"`|\b[a-z_]+=")
 
 
@@ -94,9 +97,8 @@ def phrases() -> set:
     for _, node in nodes():
         if isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "term":
             found.update(literals(node.args[0]))
-    web = ROOT / "eltbridge/web"
     for method, pattern in (("javascript", "*.js"), ("jinja2.ext:babel_extract", "*.html")):
-        for path in web.rglob(pattern):
+        for path in WEB.rglob(pattern):
             extracted = extract_from_file(
                 method, path, {"_": None, "ngettext": (1, 2)}, options={"template_string": True}
             )
@@ -115,6 +117,9 @@ def faults() -> Iterator[str]:
     if {message.id for message in entries.values() if not message.context} != phrases():
         yield "The phrases are out of date: run python tools/catalogue.py"
     yield from _faults_of_use(coded)
+    for path in WEB.rglob("*.js"):
+        for call in unlisted_phrases(path.read_text(encoding="utf-8"), entries):
+            yield f"{path.name}: {call} is not extracted: give it plain text in double quotes, outside any template"
     for key, message in coded.items():
         for text in forms(message.id):
             if re.search(r"(?<![\w-])--[a-z]", text) and not key.endswith("@terminal"):
@@ -130,6 +135,11 @@ def faults() -> Iterator[str]:
                 yield f"{path.name}: {key} is untranslated"
             elif placeholders(theirs.string) != placeholders(message.id):
                 yield f"{path.name}: {key} has other placeholders than its English"
+
+
+def unlisted_phrases(script: str, listed: Container[str]) -> list[str]:
+    """Babel's extractor loses some phrases inside template literals, and says nothing."""
+    return [call[0] for call in SCRIPT_PHRASE.finditer(script) if not call[1] or json.loads(call[1]) not in listed]
 
 
 def _faults_of_use(coded: dict[str, Message]) -> Iterator[str]:

@@ -6,6 +6,7 @@ import { SIGNS, button, card, checks, hex, identity, notice, rows, sign, typed, 
 import { plot } from "./plots.js";
 import { _, entry, say } from "./words.js";
 
+const CAAI_ACCEPTS = _("CAAI accepts a photograph.");
 const WAY_OUT = _("Test again, and drop a photograph of the tester's screen before you enter the ID.");
 
 export const pdfButton = (id, label, kind) => button(label, () => download(`records/${id}/pdf`), kind);
@@ -66,8 +67,7 @@ export function result(record, actions, notices = []) {
     record.marks.map((mark) => notice(mark, "mark")),
     verdict(record),
     record.statement.length > 0 && h("div.card", rows(record.statement.map(([label, text]) => [label, say(text)]))),
-    record.wants_photo &&
-      notice(`${record.authority === "il" ? _("CAAI accepts a photograph.") : ""} ${WAY_OUT}`, "warn"),
+    record.wants_photo && notice(record.authority === "il" ? `${CAAI_ACCEPTS} ${WAY_OUT}` : WAY_OUT, "warn"),
     record.live_burst && notice(_("A live distress burst was heard"), "fail"),
     record.stop && record.action === "program" && notice(record.beacon_state, "warn"),
     [...record.conditions, ...record.reminders, ...warnings.map((c) => c.detail)].map((text) => notice(text, "warn")),
