@@ -12,6 +12,7 @@ import soundfile
 
 import catalogue
 import eltbridge
+from eltbridge.files.home import home
 from eltbridge.findings import Wording, languages, wording
 from eltbridge.findings.compiling import compile_catalogue
 from eltbridge.papers.canvas import Canvas
@@ -182,7 +183,7 @@ def test_recordings_and_missing_devices(monkeypatch, device):
     Path("off.cu8").write_bytes(as_cu8(iq()))
     operator = Script()
     record = run(BY_ADDRESS, device, None, operator)
-    names = f"{device} rtl_sdr rtl_tcp rtl-sdr"
+    names = f"{device} rtl_sdr rtl_tcp rtl-sdr {home()}"  # On Windows, the message says where to unpack the programs.
     assert untranslated(*everywhere(monkeypatch, record, operator), typed=names) == []
 
 
