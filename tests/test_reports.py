@@ -3,6 +3,7 @@
 import base64
 import json
 import random
+import re
 from pathlib import Path
 
 import pytest
@@ -145,6 +146,8 @@ def test_nothing_was_received(text):
         ("[wish]⏎country=428⏎hex=RIGHT", "'wish'"),
         ("Wish⏎Full Hex: RIGHT⏎Fact⏎Full Hex: none", "'Wish'"),
         ("Message: RIGHT⏎No burst received", "'Message'"),
+        (f"Wish:  ID {ABC}⏎       Message RIGHT", "'Wish'"),
+        ("Questo è il messaggio che ci aspettiamo.⏎Full Hex: RIGHT", "Questo"),
         ("Item,Wish,Fact⏎Country,Israel,Israel⏎Message,RIGHT,", "'Wish'"),
         ("Expected⏎Full Hex: RIGHT⏎⏎Again⏎Full Hex: RIGHT", "'Again'"),
         ("Expected: see below⏎⏎RIGHT", "expected value"),
@@ -230,6 +233,74 @@ def test_an_expected_value_never_passes_for_a_received_one(layout):
             continue
         assert result == "PASS" or "label=" in result, (text, result)
         assert outcome(text, ",label=Ist+Fact,ignore=Soll+Wish") == "PASS", text
+
+
+UNDER_A_HEADING = [
+    "{}⏎Full Hex: RIGHT",
+    "{}⏎⏎Message: RIGHT",
+    "{}⏎--------⏎Full Hex: RIGHT⏎⏎Altro⏎--------⏎nessuno",
+    "ACME tester⏎⏎{}⏎Country: 428⏎⏎Full Hex: RIGHT",
+    "ACME tester⏎{}⏎Country: 428⏎ACME tester page 2⏎Full Hex: RIGHT",
+    "Received⏎Country: 428⏎⏎{}⏎Full Hex: RIGHT",
+    "{}⏎Beacon information⏎Full Hex: RIGHT",
+    "{}⏎Country: 428⏎Full Hex⏎RIGHT",
+    "2. {}⏎Time,Message⏎10:01,RIGHT",
+    "{},,⏎Full Hex,RIGHT,",
+    "## {}⏎| Full Hex | RIGHT |",
+    "<h2>{}</h2><table><tr><td>Full Hex<td>RIGHT</table>",
+    f"{{}}{GAP}{GAP}Altro⏎Full Hex: RIGHT",
+    "{}\tAltro⏎Country: 428\tCountry: -⏎Full Hex: RIGHT\t",
+]
+
+
+@pytest.mark.parametrize("layout", UNDER_A_HEADING)
+@pytest.mark.parametrize("heading", ["Previsto", "Wished-for values", "Ожидаемое", "Prévu pour 4X-ABC", "Vorgabe-1"])
+def test_an_unknown_heading_is_asked_about(layout, heading):
+    text = layout.format(heading)
+    refusal = outcome(text)
+    assert refusal.startswith("refused")
+    assert heading in refusal
+    label = re.search('"label=(.*?)"', refusal)[1]
+    assert outcome(text, f",ignore={label}") != "PASS"
+    record = read(text, f",label={label}")
+    assert record.verdict == "PASS"
+    assert [note.code for note in record.bursts[0].notes] == ["tester_text.vouched"]
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        "ACME⏎12 Airport Road⏎⏎Beacon Test Report",
+        "WS Technologies BT200⏎⏎Aircraft 4X-ABC⏎Tested by Dan⏎⏎Beacon information",
+        "406 MHz measurements⏎Power: 37 dBm⏎⏎Decoded signal",
+        "The unit was taken off its bracket for this test.",
+        "דוח בדיקה של אלפא⏎⏎פרטי המשדר",
+        "Previsto⏎Country: 428⏎⏎Received",
+    ],
+)
+def test_a_title_a_subject_or_a_sentence_draws_no_question(above):
+    assert outcome(f"{above}⏎Full Hex: RIGHT") == "PASS"
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        f"****Attente de Trames****⏎⏎ CRC_1 OK⏎Contenu hexadécimal: ⏎{RIGHT[6:].lower()}⏎Trame de test...⏎",
+        f"Waiting for audio⏎Short frame captured (112 bits)⏎Hexadecimal content: {RIGHT[6:].lower()}⏎",
+        f"{bytes.fromhex(RIGHT + '0' * 8).hex(' ').upper()} ⏎Self-test 406⏎User Protocol⏎Aux. loc. device:121.5 MHz⏎",
+        f"Receiver idle⏎Quiet⏎{mt6(RIGHT)}⏎",
+    ],
+    ids=["dec406", "moricef", "sarsatjrx", "mt-rx"],
+)
+def test_the_lines_of_a_known_decoders_log_are_no_headings(frame):
+    record = read(frame * 2)
+    assert (record.verdict, len(record.bursts)) == ("PASS", 2)
+
+
+def test_what_a_vouched_heading_does_not_admit():
+    assert "'Previsto'" in outcome("Previsto⏎Dati⏎Full Hex: RIGHT", ",label=Dati")
+    assert "'Previsto'" in outcome("Previsto⏎Summary⏎Dati⏎Full Hex: RIGHT", ",label=Dati")
+    assert "expected value" in outcome("Alfa⏎Message: RIGHT⏎No burst received", ",label=Alfa")
 
 
 @pytest.mark.parametrize(("value", "result"), [(RIGHT, "PASS"), (WRONG, "FAIL"), ("", "nothing")])

@@ -22,6 +22,8 @@ class Entry(NamedTuple):
 
     `labels` name the value, the nearest first. `remarks` stand by it, and must be known too. `context` is further off,
     and counts only if it is suspect. `doubt` is a label that the shop must vouch for, however well it is known.
+    `heading` is the nearest line of words above. `section` is the heading, perhaps further up, that is unknown or
+    that the shop has vouched for.
     """
 
     line: int
@@ -32,6 +34,7 @@ class Entry(NamedTuple):
     remarks: tuple[str, ...] = ()
     context: tuple[str, ...] = ()
     heading: str = ""
+    section: str = ""
     doubt: str = ""
 
     def under(self, labels: Iterable[str] = (), remarks: Iterable[str] = (), context: Iterable[str] = ()) -> "Entry":

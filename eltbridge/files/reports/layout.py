@@ -8,6 +8,7 @@ from ...message.errors import InputError
 from ..hexlines import tidied
 from ..text import MAX_LINE_CHARACTERS
 from .entries import Entry, Finder, entries_in, key_and_value
+from .headings import Section, is_unknown_heading
 from .labels import HEARD, WARY, Labels, Sense, names_a_kind, says_nothing, words_of
 from .tables import ALIGNED, Cell, Header, Row, split_row
 
@@ -21,7 +22,7 @@ class _Sections:
     """What the lines above say of a value. A heading of expected values holds until one of received values."""
 
     def __init__(self, labels: Labels) -> None:
-        self._labels = labels
+        self._labels, self._section = labels, Section(labels)
         self.heading = self.above = self.beside = self._wary = self._stacked = ""
         self._fresh = self._had_code = self._beside_a_code = False
         self._blocks: list[tuple[int, str]] = []
@@ -49,6 +50,7 @@ class _Sections:
         self._blocks = [block for block in self._blocks[-_DEEPEST:] if block[0] < depth]
         if _OPENS_A_BLOCK.fullmatch(text):
             self._blocks.append((depth - text.endswith("]"), text))
+        self._section.head(text)
         self.heading, self.above, self.beside = text, text, ""
 
     def outlast(self, heading: str) -> None:
@@ -56,7 +58,7 @@ class _Sections:
         self._wary, self._fresh, self._had_code = heading, False, True
 
     def place(self, entry: Entry, in_table: bool) -> Entry:
-        entry = entry._replace(heading=self.heading) if self.heading else entry
+        entry = entry._replace(heading=self.heading, section=entry.section or self._section.heading)
         if not entry.labels and not in_table:
             entry = entry.under(remarks=[self._stacked or self.above], context=[self.beside])
             if self._beside_a_code and self._labels.sense(self.beside) is Sense.UNKNOWN:
@@ -80,11 +82,14 @@ class _Sections:
         if self.above and any(says_nothing(entry.text) and not entry.labels for entry in entries):
             self.heading = ""  # It was a label, and has had its value.
         self.above = self._stacked = ""
+        self._section.end_stack()
         own = [entry.labels[0] for entry in entries if entry.labels]
         if own:
             self.beside, self._beside_a_code = own[-1], bool(entries[-1].found)
-        if own and self._labels.sense(own[0]) in WARY and entries[0].labels and not in_table:
-            self._blocks.append((depth, own[0]))
+        if own and entries[0].labels and not in_table:
+            sense = self._labels.sense(own[0])
+            if sense in WARY or (sense is Sense.UNKNOWN and codes):
+                self._blocks.append((depth, own[0]))
 
 
 def entries_of_text(lines: Iterable[str], labels: Labels, find: Finder) -> Iterator[Entry]:
@@ -148,6 +153,8 @@ def _entries_of_cell(
             named = [text for at, text in others if names_a_kind(header.over(row, at)[0])]
             yield entry.under([over[0], *upper, *named], context=[text for _, text in others[: 4 * _REACH]])
         else:
+            if span and entry.labels and over and is_unknown_heading(over[0], labels):  # Sections side by side.
+                entry = entry._replace(section=over[0])
             yield _in_row(entry, row, index).under(context=over[:1] if span and not _is_heard(entry, labels) else [])
 
 

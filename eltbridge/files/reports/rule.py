@@ -56,8 +56,11 @@ def judge(entry: Entry, labels: Labels, known_format: bool = False, denied: bool
     doubts = [first(Sense.SUSPECT), *(text for text in entry.context if labels.sense(text) in WARY)]
     if not known_format:
         doubts.insert(0, first(Sense.UNKNOWN))
-        if not first(*HEARD, Sense.REPAIRED) and labels.sense(entry.heading) not in HEARD:
-            doubts.append(entry.labels[0] if entry.labels and not first(Sense.NAME) else "")
+        heading = labels.sense(entry.heading)
+        if not first(*HEARD, Sense.REPAIRED) and heading is not Sense.RECEIVED:
+            doubts.append(entry.labels[0] if entry.labels and not first(Sense.NAME) and heading not in HEARD else "")
+            doubts.append(entry.section if labels.sense(entry.section) is Sense.UNKNOWN else "")
+            # A heading that the shop vouched for may be a mere title, which stands over failed tests too.
             doubts.append((entry.heading or first(Sense.NAME) or phrase("no burst received")) if denied else "")
     if labels.sense(entry.doubt) is not Sense.VOUCHED:
         doubts.append(entry.doubt)
