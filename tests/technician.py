@@ -52,7 +52,7 @@ class Technician:
             if select.select([self._terminal], [], [], 1 if ended else 0.02)[0]:
                 self._output += os.read(self._terminal, 65_536)
             else:
-                assert happened() or not ended, self.screen
+                assert happened() or not ended, f"Exit status {self.process.returncode} after {self._output!r}"
             assert time.monotonic() < give_up, self.screen
 
 
