@@ -240,8 +240,10 @@ UNDER_A_HEADING = [
     "{}⏎⏎Message: RIGHT",
     "{}⏎--------⏎Full Hex: RIGHT⏎⏎Altro⏎--------⏎nessuno",
     "ACME tester⏎⏎{}⏎Country: 428⏎⏎Full Hex: RIGHT",
-    "ACME tester⏎{}⏎Country: 428⏎ACME tester page 2⏎Full Hex: RIGHT",
+    "ACME report⏎{}⏎Country: 428⏎ACME report page 2⏎Full Hex: RIGHT",
     "Received⏎Country: 428⏎⏎{}⏎Full Hex: RIGHT",
+    "Technician:⏎{}⏎Full Hex: RIGHT",
+    "{}⏎Tested by Dan⏎Full Hex: RIGHT",
     "{}⏎Beacon information⏎Full Hex: RIGHT",
     "{}⏎Country: 428⏎Full Hex⏎RIGHT",
     "2. {}⏎Time,Message⏎10:01,RIGHT",
@@ -276,6 +278,8 @@ def test_an_unknown_heading_is_asked_about(layout, heading):
         "The unit was taken off its bracket for this test.",
         "דוח בדיקה של אלפא⏎⏎פרטי המשדר",
         "Previsto⏎Country: 428⏎⏎Received",
+        "Annual ELT check⏎Technician: Dan⏎⏎Digital message",
+        "Operator    Dan⏎Owner    Alfa",
     ],
 )
 def test_a_title_a_subject_or_a_sentence_draws_no_question(above):
