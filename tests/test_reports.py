@@ -301,6 +301,11 @@ def test_the_lines_of_a_known_decoders_log_are_no_headings(frame):
     assert (record.verdict, len(record.bursts)) == ("PASS", 2)
 
 
+@pytest.mark.parametrize("text", ["Self-test 406⏎Ist⏎Value: RIGHT", "Alfa⏎Ist⏎Received: RIGHT"])
+def test_a_vouched_heading_is_noted_though_it_opens_no_section(text):
+    assert [note.code for note in read(text, ",label=Ist").bursts[0].notes] == ["tester_text.vouched"]
+
+
 def test_what_a_vouched_heading_does_not_admit():
     assert "'Previsto'" in outcome("Previsto⏎Dati⏎Full Hex: RIGHT", ",label=Dati")
     assert "'Previsto'" in outcome("Previsto⏎Summary⏎Dati⏎Full Hex: RIGHT", ",label=Dati")

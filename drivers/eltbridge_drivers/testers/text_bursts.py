@@ -146,8 +146,9 @@ def _described(
         if code.report and code.report.alert is not None:
             mode = "normal" if code.report.alert else "self_test"
         vouched = label if standing is Standing.RECEIVED else ""
-        if labels.sense(code.entry.section) is Sense.VOUCHED:
-            vouched = vouched or code.entry.section
+        for heading in (code.entry.heading, code.entry.section):
+            if labels.sense(heading) is Sense.VOUCHED:
+                vouched = vouched or heading
         notes = [doubt, vouched and Finding("tester_text.vouched", label=vouched.strip(" :="))]
         shown = code.entry.source
         burst = Burst(message.hex, mode=mode, form=form, source_line=shown, dated=dated, notes=[*filter(None, notes)])
