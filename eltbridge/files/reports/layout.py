@@ -58,7 +58,8 @@ class _Sections:
         self._wary, self._fresh, self._had_code = heading, False, True
 
     def place(self, entry: Entry, in_table: bool) -> Entry:
-        entry = entry._replace(heading=self.heading, section=entry.section or self._section.heading)
+        if self.heading or self._section.heading:
+            entry = entry._replace(heading=self.heading, section=entry.section or self._section.heading)
         if not entry.labels and not in_table:
             entry = entry.under(remarks=[self._stacked or self.above], context=[self.beside])
             if self._beside_a_code and self._labels.sense(self.beside) is Sense.UNKNOWN:
